@@ -45,17 +45,27 @@ internal abstract record Branch : Element
             return ClosedAdmittance(state.TapSteps);
         }
 
-        var conductors = Terminals.Sum(terminal => terminal.Nodes.Length);
-        return PartingConductors is null ? new Complex[conductors, conductors] : PhaseMatrix.Float(ClosedAdmittance(state.TapSteps), PartingConductors);
+        return PartingConductors is null
+            ? new Complex[ConductorCount, ConductorCount]
+            : PhaseMatrix.Float(ClosedAdmittance(state.TapSteps), PartingConductors);
     }
 
     /// <summary>Pairs of nodes of which one energises the other in this state.</summary>
     public IEnumerable<(int From, int To)> Links(BranchState state)
     {
+        if ((state.Closed ? [] : PartingConductors) is not { } parted)
+        {
+            yield break;
+        }
+
         var nodes = ConductorNodes();
-        return JoinedConductors()
-            .Where(pair => state.Closed || (PartingConductors is { } parted && !parted.Contains(pair.From) && !parted.Contains(pair.To)))
-            .Select(pair => (nodes[pair.From], nodes[pair.To]));
+        foreach (var (from, to) in JoinedConductors())
+        {
+            if (!parted.Contains(from) && !parted.Contains(to))
+            {
+                yield return (nodes[from], nodes[to]);
+            }
+        }
     }
 
     protected abstract Complex[,] ClosedAdmittance(double tapSteps);
@@ -64,6 +74,9 @@ internal abstract record Branch : Element
     protected virtual IEnumerable<(int From, int To)> JoinedConductors()
     {
         var width = Terminals[0].Nodes.Length;
-        return Enumerable.Range(width, width * (Terminals.Length - 1)).Select(conductor => (conductor % width, conductor));
+        for (var conductor = width; conductor < width * Terminals.Length; conductor++)
+        {
+            yield return (conductor % width, conductor);
+        }
     }
 }

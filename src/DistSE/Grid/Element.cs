@@ -10,6 +10,18 @@ internal abstract record Element
 
     public Place Place { get; init; }
 
+    public int ConductorCount => Terminals.Sum(terminal => terminal.Nodes.Length);
+
     /// <summary>The nodes of all conductors, terminal by terminal: the order of an admittance matrix.</summary>
-    public int[] ConductorNodes() => [.. Terminals.SelectMany(terminal => terminal.Nodes)];
+    public int[] ConductorNodes()
+    {
+        var (nodes, first) = (new int[ConductorCount], 0);
+        foreach (var terminal in Terminals)
+        {
+            terminal.Nodes.CopyTo(nodes, first);
+            first += terminal.Nodes.Length;
+        }
+
+        return nodes;
+    }
 }

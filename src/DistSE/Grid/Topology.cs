@@ -1,29 +1,47 @@
 using System.Numerics;
-using DistSE.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace DistSE.Grid;
 
 /// <summary>The present position of every switch, capacitor and tap, with the admittances and live nodes that follow.</summary>
 internal sealed class Topology
 {
+    // Every topology of a network starts as a copy of one, and shares its matrices.
+    private static readonly ConditionalWeakTable<Network, Topology> AsModelled = [];
+
+    private readonly Wiring _wiring;
     private readonly BranchState[] _states;
     private readonly Complex[][,] _admittances;
-    private readonly bool[] _isPartlyDead;
-    private bool[]? _energized;
+
+    // As last traced; the admittances always suit it.
+    private bool[] _live;
+    private bool _needsTrace;
 
     public Topology(Network network)
+        : this(AsModelled.GetValue(network, static key => new Topology(key, new Wiring(key))))
     {
-        Network = network;
-        _states = [.. network.Branches.Select(branch => branch.InitialState)];
-        _admittances = [.. network.Branches.Select(branch => branch.Admittance(branch.InitialState))];
-        _isPartlyDead = new bool[_states.Length];
-        Refresh();
+    }
+
+    private Topology(Network network, Wiring wiring)
+    {
+        (Network, _wiring) = (network, wiring);
+        _states = new BranchState[network.Branches.Length];
+        for (var branch = 0; branch < _states.Length; branch++)
+        {
+            _states[branch] = network.Branches[branch].InitialState;
+        }
+
+        _live = wiring.Trace(_states);
+        _admittances = new Complex[_states.Length][,];
+        for (var branch = 0; branch < _states.Length; branch++)
+        {
+            _admittances[branch] = LiveAdmittance(branch);
+        }
     }
 
     private Topology(Topology other)
     {
-        (Network, Version, _energized) = (other.Network, other.Version, other.Energized);
-        _isPartlyDead = [.. other._isPartlyDead];
+        (Network, Version, _wiring, _live) = (other.Network, other.Version, other._wiring, other.Energized);
         _states = [.. other._states];
         _admittances = [.. other._admittances];
     }
@@ -33,8 +51,8 @@ internal sealed class Topology
     /// <summary>Grows with every change, so that whatever was derived from this topology can tell that it is stale.</summary>
     public int Version { get; private set; }
 
-    /// <summary>For each node, whether a source reaches it. A new array after every switching; not to be written to.</summary>
-    public bool[] Energized => _energized ?? Refresh();
+    /// <summary>For each node, whether a source reaches it. A new array whenever that changes; not to be written to.</summary>
+    public bool[] Energized => _needsTrace ? Retrace() : _live;
 
     public BranchState this[int branch]
     {
@@ -46,13 +64,9 @@ internal sealed class Topology
                 return;
             }
 
-            if (value.Closed != _states[branch].Closed || _isPartlyDead[branch])
-            {
-                _energized = null;
-            }
-
+            _needsTrace |= value.Closed != _states[branch].Closed && _wiring.BearsOnSupply(branch);
             _states[branch] = value;
-            _admittances[branch] = Network.Branches[branch].Admittance(value);
+            _admittances[branch] = LiveAdmittance(branch);
             Version++;
         }
     }
@@ -83,86 +97,50 @@ internal sealed class Topology
         }
     }
 
-    private static bool HasNode(Branch branch, bool[] live, bool wanted)
+    private static bool IsPartlyDead(Branch branch, bool[] live)
     {
+        var (hasLive, hasDead) = (false, false);
         foreach (var terminal in branch.Terminals)
         {
             foreach (var node in terminal.Nodes)
             {
-                if (node != Node.Ground && live[node] == wanted)
-                {
-                    return true;
-                }
+                hasLive |= node != Node.Ground && live[node];
+                hasDead |= node != Node.Ground && !live[node];
             }
         }
 
-        return false;
+        return hasLive && hasDead;
     }
 
     /// <summary>A dead node counts as zero volts, so a dead conductor beside live ones must float, or it would act as grounded.</summary>
-    private bool[] Refresh()
+    private Complex[,] LiveAdmittance(int index)
     {
-        var live = TraceFromSources();
-        for (var index = 0; index < _states.Length; index++)
-        {
-            var branch = Network.Branches[index];
-            var isPartlyDead = HasNode(branch, live, wanted: false) && HasNode(branch, live, wanted: true);
-            if (isPartlyDead || _isPartlyDead[index])
-            {
-                var nodes = branch.ConductorNodes();
-                var dead = Enumerable.Range(0, nodes.Length).Where(conductor => isPartlyDead && nodes[conductor] != Node.Ground && !live[nodes[conductor]]);
-                _admittances[index] = PhaseMatrix.Float(branch.Admittance(_states[index]), dead);
-            }
-
-            _isPartlyDead[index] = isPartlyDead;
-        }
-
-        return _energized = live;
+        var branch = Network.Branches[index];
+        var admittance = branch.Admittance(_states[index]);
+        return IsPartlyDead(branch, _live) ? PhaseMatrix.Float(admittance, DeadConductors(branch.ConductorNodes())) : admittance;
     }
 
-    private bool[] TraceFromSources()
+    private IEnumerable<int> DeadConductors(int[] nodes) =>
+        Enumerable.Range(0, nodes.Length).Where(conductor => nodes[conductor] != Node.Ground && !_live[nodes[conductor]]);
+
+    private bool[] Retrace()
     {
-        var sets = new DisjointSets(Network.Nodes.Length + 1);
-        var supply = Network.Nodes.Length;
-        foreach (var node in Network.Sources.SelectMany(source => source.ConductorNodes()).Where(node => node != Node.Ground))
+        _needsTrace = false;
+        var (before, live) = (_live, _wiring.Trace(_states));
+        if (live.AsSpan().SequenceEqual(before))
         {
-            sets.Join(node, supply);
+            return before;
         }
 
-        var neutrals = new HashSet<int>();
-        foreach (var (index, branch) in Network.Branches.Index())
+        _live = live;
+        for (var branch = 0; branch < _states.Length; branch++)
         {
-            foreach (var (from, to) in branch.Links(_states[index]))
+            if (IsPartlyDead(Network.Branches[branch], before) || IsPartlyDead(Network.Branches[branch], live))
             {
-                NoteNeutrals(from, to);
-                if (from != Node.Ground && to != Node.Ground)
-                {
-                    sets.Join(from, to);
-                }
+                _admittances[branch] = LiveAdmittance(branch);
             }
         }
 
-        Array.ForEach(Network.LegNodes, leg => NoteNeutrals(leg.From, leg.To));
-
-        // A neutral may reach the source only through loads or the earth. If anything uses it, it is live wherever its bus is.
-        foreach (var neutral in neutrals.Where(node => Network.NodesOf(Network.Nodes[node].Bus).Any(IsSupplied)).ToList())
-        {
-            sets.Join(neutral, supply);
-        }
-
-        return [.. Enumerable.Range(0, supply).Select(IsSupplied)];
-
-        bool IsSupplied(int node) => sets.Find(node) == sets.Find(supply);
-
-        void NoteNeutrals(params ReadOnlySpan<int> nodes)
-        {
-            foreach (var node in nodes)
-            {
-                if (node != Node.Ground && !Network.Nodes[node].IsPhase)
-                {
-                    neutrals.Add(node);
-                }
-            }
-        }
+        return live;
     }
 }

@@ -27,7 +27,7 @@ internal sealed class ControlledState(Network network)
         var branches = network.Branches.Select((branch, index) => branch with { InitialState = Topology[index] });
         var injections = network.Injections.Select((injection, index) =>
             injection with { Legs = [.. injection.Legs.Select((leg, phase) => leg with { NominalVa = LegsOf(index)[phase] })] });
-        return new Network(network.Name, network.FrequencyHz, network.Buses, network.Nodes, [.. network.Sources, .. branches, .. injections]);
+        return network.With([.. network.Sources, .. branches, .. injections]);
     }
 
     private Span<Complex> LegsOf(int injection) =>

@@ -58,7 +58,7 @@ internal sealed class Network
     public (int From, int To)[] LegNodes { get; }
 
     /// <summary>The node voltages that the model gives as a first guess for a power flow, if any.</summary>
-    public Complex[]? StartingVolts { get; init; }
+    public Complex[]? StartingVolts { get; set; }
 
     public int PhasorCount => Nodes.Length + LegNodes.Length;
 
@@ -79,6 +79,9 @@ internal sealed class Network
 
     /// <summary>An element, with its index among the branches, the injections or the sources.</summary>
     public (Element Element, int Index)? FindElement(string name) => _elementByName.TryGetValue(name, out var found) ? found : null;
+
+    /// <summary>The same buses with other elements.</summary>
+    public Network With(IEnumerable<Element> elements) => new(Name, FrequencyHz, Buses, Nodes, [.. elements]) { StartingVolts = StartingVolts };
 
     private T[] Register<T>(IEnumerable<Element> elements)
         where T : Element

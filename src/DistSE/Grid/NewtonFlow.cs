@@ -18,6 +18,7 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
 {
     private const double TolerancePu = 1e-9;
     private const double WildPu = 3;
+    private const double LongStepPu = 0.01;
     private const double SlowestContraction = 0.3;
     private const int MostJacobians = 12;
     private const int MostAttempts = 16;
@@ -58,6 +59,18 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
             jacobian.At(2 * row, 2 * column + 1, byImaginary.Real);
             jacobian.At(2 * row + 1, 2 * column + 1, byImaginary.Imaginary);
         }
+    }
+
+    /// <summary>A long step turns a phase's voltage along its circle: the tangent would swell it, and the loads would answer that.</summary>
+    private static Complex Moved(Complex volts, Complex step, double baseVolts)
+    {
+        if (step.Magnitude < LongStepPu * baseVolts || volts.Magnitude < baseVolts / 2)
+        {
+            return volts + step;
+        }
+
+        var relative = step / volts;
+        return volts * Complex.FromPolarCoordinates(1 + relative.Real, relative.Imaginary);
     }
 
     private Complex[]? Continue(VoltageHold[] holds, bool fromNoLoad)
@@ -126,7 +139,7 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
         Iterations++;
         for (var node = 0; node < _count; node++)
         {
-            volts[node] += new Complex(step[2 * node], step[2 * node + 1]);
+            volts[node] = Moved(volts[node], new Complex(step[2 * node], step[2 * node + 1]), network.BaseVolts(node));
         }
 
         for (var k = 0; k < holds.Length; k++)
@@ -173,7 +186,11 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
             var across = ResultLayout.Across(volts, from, to);
             var nudge = DifferencePu * Math.Max(across.Magnitude, 1);
             Complex Slope(Complex direction) => (legs.Excess(leg, across + nudge * direction) - legs.Excess(leg, across)) / nudge;
-            var (byReal, byImaginary) = (Slope(Complex.One), Slope(Complex.ImaginaryOne));
+
+            // Along and across the voltage, so that the three phases of a load on a kink of its law get the same slopes.
+            var unit = across == 0 ? Complex.One : across / across.Magnitude;
+            var (along, sideways) = (Slope(unit), Slope(unit * Complex.ImaginaryOne));
+            var (byReal, byImaginary) = (unit.Real * along - unit.Imaginary * sideways, unit.Imaginary * along + unit.Real * sideways);
             AddBlock(jacobian, from, from, byReal, byImaginary);
             AddBlock(jacobian, to, to, byReal, byImaginary);
             AddBlock(jacobian, from, to, -byReal, -byImaginary);

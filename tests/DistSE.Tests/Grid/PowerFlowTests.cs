@@ -106,6 +106,67 @@ public class PowerFlowTests
     }
 
     [Fact]
+    public void Switching_a_shunt_or_a_tie_leaves_the_supply_as_it_was_traced()
+    {
+        var topology = new Topology(NetworkFile.ReadScript(Ring + "New Capacitor.bank bus1=a"));
+        var live = topology.Energized;
+
+        (topology[1], topology[2]) = (new BranchState(Closed: true), new BranchState(Closed: false));
+
+        Assert.Same(live, topology.Energized);
+        Assert.All(topology.Admittance(2).Cast<Complex>(), siemens => Assert.Equal(Complex.Zero, siemens));
+        Assert.True(new Topology(topology.Network)[2].Closed);
+    }
+
+    [Fact]
+    public void Any_order_of_switching_gives_the_topology_of_a_model_written_so()
+    {
+        var network = NetworkFile.ReadScript(Ring + """
+            Open Line.head 1 2
+            New Line.spur a b
+            New Capacitor.star bus1=b bus2=b.4.4.4
+            New Capacitor.delta bus1=b conn=delta
+            New Capacitor.wye bus1=a
+            New Transformer.t buses=[b low] kvs=[12.47 0.4]
+            """);
+        var (topology, random) = (new Topology(network), new Random(1));
+        for (var round = 0; round < 200; round++)
+        {
+            // Some flips follow each other without the supply being asked for in between.
+            foreach (var branch in random.GetItems<int>([0, 1, 2, 3, 4, 5, 6], 1 + round % 3))
+            {
+                topology[branch] = new BranchState(!topology[branch].Closed);
+            }
+
+            var branches = network.Branches.Select((branch, index) => branch with { InitialState = topology[index] });
+            var written = new Topology(network.With([.. network.Sources, .. branches, .. network.Injections]));
+            Assert.Equal(written.Energized, topology.Energized);
+            Assert.All(Enumerable.Range(0, 7), branch => Assert.Equal(written.Admittance(branch), topology.Admittance(branch)));
+        }
+    }
+
+    [Fact]
+    public void A_long_corridor_of_held_voltages_has_the_angles_of_the_power_formula()
+    {
+        // Unloaded, its charging is past resonance. Each load sits on the edge of its band.
+        const int Spans = 12;
+        const double Volts = 138e3 * 1.05, Ohms = 20, StationWatts = 10e6;
+        var stations = Enumerable.Range(1, Spans).Select(span => $"""
+            New Line.l{span} b{span - 1} b{span} r1=0 r0=0 x1={Ohms} x0=60 c1=4000 c0=2000
+            New Load.d{span} bus1=b{span} kv=138 kw=60000 kvar=20000
+            New Generator.g{span} bus1=b{span} kv=138 kw=50000 model=3 vpu=1.05 maxkvar=1e6 minkvar=-1e6
+
+            """);
+        var script = "New Circuit.c basekv=138 pu=1.05 bus1=b0 z1=[0 1e-6]\n" + string.Concat(stations);
+
+        var phasors = new PowerFlow(new Topology(NetworkFile.ReadScript(script))).Solve();
+
+        var lagRad = Enumerable.Range(1, Spans).Sum(beyond => Math.Asin(beyond * StationWatts * Ohms / (Volts * Volts)));
+        var expected = Complex.FromPolarCoordinates(Volts / Math.Sqrt(3), -lagRad);
+        Assert.All([0, 1, 2], phase => Assert.Equal(0, (phasors[3 * Spans + phase] - expected * PhaseMatrix.Rotation(phase)).Magnitude, 0.01));
+    }
+
+    [Fact]
     public void A_tap_between_two_steps_gives_the_ratio_between_them()
     {
         var topology = new Topology(NetworkFile.ReadScript("New Circuit.c basekv=12.47 bus1=s\nNew Transformer.t buses=[s a] ppm=0"));

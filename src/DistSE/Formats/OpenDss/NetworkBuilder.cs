@@ -78,7 +78,9 @@ internal sealed class NetworkBuilder
             throw new InputException("the circuit has no voltage source in service", Circuit.Require("vsource.source").Place);
         }
 
-        RateCurrentSources(network, VoltageBases.Assign(network, Circuit, Log));
+        var noLoadVolts = VoltageBases.Assign(network, Circuit, Log);
+        RateCurrentSources(network, noLoadVolts);
+        network.StartingVolts = noLoadVolts[..network.Nodes.Length];
         return network;
     }
 

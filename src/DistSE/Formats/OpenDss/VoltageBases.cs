@@ -83,7 +83,7 @@ internal static class VoltageBases
                     branch with { InitialState = branch.InitialState with { TapSteps = transformer.StepsForBases(tap) } },
                 _ => branch,
             });
-        var topology = new Topology(new Network(network.Name, network.FrequencyHz, network.Buses, network.Nodes, [.. network.Sources, .. series]));
+        var topology = new Topology(network.With([.. network.Sources, .. series]));
         try
         {
             var volts = new PowerFlow(topology).Solve();

@@ -11,18 +11,17 @@ internal static class ConverterPlacement
 
     public static Network Add(Network network, Converter[] converters)
     {
-        var first = With(network, converters.SelectMany(converter => converter.Sides.Select(side => ElementOf(network, converter, side))));
+        var sides = converters.SelectMany(converter => converter.Sides.Select(side => ElementOf(network, converter, side)));
+        var first = network.With([.. network.Elements, .. sides]);
         foreach (var converter in converters)
         {
             CheckSupply(first, converter);
         }
 
         var phasors = new ConverterFlow(new Topology(first)).Solve();
-        return With(network, ConverterModel.AllIn(first).SelectMany(model => model.Converter.Sides.Select((_, side) => Settle(first, model, side, phasors))));
+        var settled = ConverterModel.AllIn(first).SelectMany(model => model.Converter.Sides.Select((_, side) => Settle(first, model, side, phasors)));
+        return network.With([.. network.Elements, .. settled]);
     }
-
-    private static Network With(Network network, IEnumerable<Element> more) =>
-        new(network.Name, network.FrequencyHz, network.Buses, network.Nodes, [.. network.Elements, .. more]);
 
     private static Element ElementOf(Network network, Converter converter, ConverterSide side)
     {

@@ -23,6 +23,6 @@ internal static class SolarPlants
             Terminals = host.Terminals,
             Legs = [.. host.Legs.Select(leg => leg with { NominalVa = -wattsPerLeg })],
         });
-        return new Network(network.Name, network.FrequencyHz, network.Buses, network.Nodes, [.. network.Elements, .. plants]);
+        return network.With([.. network.Elements, .. plants]);
     }
 }

@@ -91,12 +91,7 @@ internal sealed class TrueGrid
             return model;
         }
 
-        return new Network(
-            model.Name,
-            model.FrequencyHz,
-            model.Buses,
-            model.Nodes,
-            [.. model.Elements.Select(element => element is Line line ? Wrong(line) : element)]);
+        return model.With(model.Elements.Select(element => element is Line line ? Wrong(line) : element));
 
         Line Wrong(Line line)
         {

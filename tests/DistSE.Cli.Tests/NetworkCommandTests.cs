@@ -43,6 +43,29 @@ public sealed class NetworkCommandTests : IDisposable
     }
 
     [Fact]
+    public void Check_lists_the_forty_least_certain_buses_and_counts_the_rest()
+    {
+        var spans = Enumerable.Range(1, 44).Select(span => $"New Line.l{span} b{span - 1} b{span}\nNew Load.d{span} bus1=b{span} kw=100\n");
+        var network = _folder.Write("a.dss", "New Circuit.chain basekv=12.47 bus1=b0\n" + string.Concat(spans));
+        var sensors = _folder.Write("s.csv", "id,class,quantity,element,phase\na,pmu,v_mag,bus.b0,a\nb,pmu,v_mag,bus.b0,b\nc,pmu,v_mag,bus.b0,c\n");
+
+        var output = Tool.Succeed("check", network, "--sensors", sensors).Output;
+
+        var rows = output.ReplaceLineEndings("\n").TrimEnd().Split('\n').SkipWhile(line => !line.StartsWith("bus ", StringComparison.Ordinal)).ToArray();
+        Assert.Equal(Enumerable.Range(5, 40).Reverse().Select(bus => $"b{bus}"), rows[1..^1].Select(row => row.Split(' ')[0]));
+        Assert.StartsWith("and 5 more, down to", rows[^1]);
+    }
+
+    [Fact]
+    public void A_network_named_after_the_template_flag_is_not_taken_for_the_template()
+    {
+        var result = Tool.Run("check", "--sensors-template", _folder.Write("a.dss", Feeder));
+
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains("put the network before --sensors-template", result.Error);
+    }
+
+    [Fact]
     public void A_template_is_a_valid_table_and_replaces_no_file()
     {
         var network = _folder.Write("a.dss", Feeder);

@@ -26,14 +26,8 @@ internal sealed class NetworkReport(NetworkModel model, TextWriter output)
     {
         try
         {
-            return (new Estimate
-            {
-                TimeUs = 0,
-                Layout = ResultLayout.Of(topology.Network),
-                Phasors =
-                new PowerFlow(topology).Solve(),
-                Topology = topology
-            }, []);
+            var phasors = new PowerFlow(topology).Solve();
+            return (new Estimate { TimeUs = 0, Layout = ResultLayout.Of(topology.Network), Phasors = phasors, Topology = topology }, []);
         }
         catch (PowerFlowException failure)
         {
@@ -56,8 +50,9 @@ internal sealed class NetworkReport(NetworkModel model, TextWriter output)
         yield return string.Join(", ", _network.Elements.CountBy(element => element.Name.Split('.')[0]).Select(kind => $"{kind.Value:N0} {kind.Key}"));
         foreach (var kind in _network.Injections.GroupBy(injection => injection.Kind))
         {
-            var kva = kind.Aggregate(Complex.Zero, (sum, injection) => sum + injection.NominalVa) / (kind.Key == InjectionKind.Load ? 1000 : -1000);
-            yield return $"{kind.Key.ToString().ToLowerInvariant()}s {(kind.Key == InjectionKind.Load ? "draw" : "deliver")} {kva.Real:N1} kW and {kva.Imaginary + 0.0:N1} kvar";
+            var drawnVa = kind.Aggregate(Complex.Zero, (sum, injection) => sum + injection.NominalVa);
+            var power = kind.Key == InjectionKind.Load ? $"draw {SummaryLines.Power(drawnVa)}" : $"deliver {SummaryLines.Power(-drawnVa)}";
+            yield return $"{kind.Key.ToString().ToLowerInvariant()}s {power}";
         }
 
         if (_network.Branches.Where(branch => branch.Tap is { IsRegulated: true }).ToList() is { Count: > 0 } regulators)

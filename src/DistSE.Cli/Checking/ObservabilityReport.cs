@@ -1,5 +1,6 @@
 using DistSE.Cli.Trials;
 using DistSE.Estimation.Static;
+using DistSE.Grid;
 using DistSE.Metering;
 using DistSE.Planning.Placement;
 
@@ -27,12 +28,19 @@ internal static class ObservabilityReport
         var redundancy = survey.Determined > 0 ? TextTable.Number(survey.Readings / (double)survey.Determined) : "none";
         output.WriteLine($"  redundancy: {redundancy} ({survey.Readings} readings determine {survey.Determined} quantities)");
         var critical = string.Join(", ", survey.CriticalSensors.Take(MostSensors).Select(sensor => feeder.Sensors[sensor].Id));
+        var more = survey.CriticalSensors.Length > MostSensors ? ", ..." : "";
         output.WriteLine(survey.CriticalSensors.Length == 0 ? "  critical readings: none"
-            : $"  critical readings, whose errors cannot be seen ({survey.CriticalSensors.Length}): {critical}{(survey.CriticalSensors.Length > MostSensors ? ", ..." : "")}");
+            : $"  critical readings, whose errors cannot be seen ({survey.CriticalSensors.Length}): {critical}{more}");
+        WriteSigmas(network, survey, output);
+    }
+
+    private static void WriteSigmas(Network network, MeterSurvey survey, TextWriter output)
+    {
         output.WriteLine("\nExpected sigma of a snapshot, with pseudo-measurements, worst bus first");
         var worstFirst = survey.BusSigmas.OrderByDescending(bus => bus.Sigma.MagnitudePu).ToList();
-        TextTable.Print(["bus", "magnitude_pu", "angle_deg"], worstFirst.Take(MostBuses).Select(bus =>
-            new[] { network.Buses[bus.Bus].Name, TextTable.Number(bus.Sigma.MagnitudePu), TextTable.Number(double.RadiansToDegrees(bus.Sigma.AngleRad)) }), output);
+        var rows = worstFirst.Take(MostBuses).Select(string[] (bus) =>
+            [network.Buses[bus.Bus].Name, TextTable.Number(bus.Sigma.MagnitudePu), TextTable.Number(double.RadiansToDegrees(bus.Sigma.AngleRad))]);
+        TextTable.Print(["bus", "magnitude_pu", "angle_deg"], rows, output);
         if (worstFirst.Count > MostBuses)
         {
             output.WriteLine($"and {worstFirst.Count - MostBuses} more, down to {TextTable.Number(worstFirst[^1].Sigma.MagnitudePu)} pu");

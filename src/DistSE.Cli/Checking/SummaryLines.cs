@@ -1,3 +1,4 @@
+using System.Numerics;
 using DistSE.Estimation;
 using DistSE.Estimation.Supervision;
 
@@ -6,10 +7,12 @@ namespace DistSE.Cli.Checking;
 /// <summary>A power flow's result in a few lines.</summary>
 internal static class SummaryLines
 {
+    public static string Power(Complex va) => $"{Kilo(va.Real, 1):N1} kW and {Kilo(va.Imaginary, 1):N1} kvar";
+
     public static IEnumerable<string> Of(Estimate solution)
     {
         var summary = FeederSummary.Of(solution);
-        yield return $"Supply {summary.SupplyVa.Real / 1000:N1} kW and {summary.SupplyVa.Imaginary / 1000:N1} kvar, losses {summary.LossWatts / 1000:N2} kW";
+        yield return $"Supply {Power(summary.SupplyVa)}, losses {Kilo(summary.LossWatts, 2):N2} kW";
         if (summary is { LowestPu: { } lowest, HighestPu: { } highest })
         {
             yield return $"Voltages from {lowest.Value:F4} pu at bus {lowest.Subject} to {highest.Value:F4} pu at bus {highest.Subject}";
@@ -20,4 +23,7 @@ internal static class SummaryLines
             yield return $"Highest loading {loading.Value:F0} % in {loading.Subject}";
         }
     }
+
+    /// <summary>Adding zero drops the sign of what rounds to nothing.</summary>
+    private static double Kilo(double value, int decimals) => Math.Round(value / 1000, decimals) + 0.0;
 }

@@ -22,8 +22,18 @@ internal sealed class CheckCommand : ICommand
 
     public Command Build()
     {
-        var command = new Command("check", "Say what was read from a model, what was ignored, and what its sensors can and cannot see.") { _network, _sensors, _template };
+        var command = new Command("check", "Say what was read from a model, what was ignored, and what its sensors can and cannot see.")
+        {
+            _network, _sensors, _template,
+        };
         var tableFlags = new TableFlags(command, readsRecordings: false);
+        _template.Validators.Add(template =>
+        {
+            if (template.Tokens is [var name] && template.GetResult(_network) is not { Tokens.Count: > 0 })
+            {
+                template.AddError($"{name.Value} is taken for the template's name; put the network before --sensors-template");
+            }
+        });
         command.SetAction(parsed => Run(parsed, tableFlags.Read(parsed)));
         return command;
     }
@@ -43,7 +53,8 @@ internal sealed class CheckCommand : ICommand
 
     private static void CheckSensors(Feeder feeder, TextWriter output)
     {
-        var classes = feeder.Sensors.CountBy(sensor => sensor.Class).OrderBy(count => count.Key).Select(count => $"{count.Value:N0} {count.Key.ToString().ToLowerInvariant()}");
+        var classes = feeder.Sensors.CountBy(sensor => sensor.Class).OrderBy(count => count.Key)
+            .Select(count => $"{count.Value:N0} {count.Key.ToString().ToLowerInvariant()}");
         output.WriteLine($"\nSensors: {feeder.Sensors.Length:N0} ({string.Join(", ", classes)})");
         ObservabilityReport.Write(feeder, output);
     }
@@ -58,7 +69,9 @@ internal sealed class CheckCommand : ICommand
         new NetworkReport(model, output).Write();
 
         var problems = new List<InputProblem>();
-        var feeder = parsed.GetValue(_sensors) is { } table ? SensorTable.Read(table, model.Network, tableOptions, problems) : new Feeder(model.Network, model.Sensors);
+        var feeder = parsed.GetValue(_sensors) is { } table
+            ? SensorTable.Read(table, model.Network, tableOptions, problems)
+            : new Feeder(model.Network, model.Sensors);
         if (feeder.Sensors.Length > 0)
         {
             CheckSensors(feeder, output);

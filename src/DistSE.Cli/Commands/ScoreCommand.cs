@@ -7,6 +7,7 @@ namespace DistSE.Cli.Commands;
 internal sealed class ScoreCommand : ICommand
 {
     private const int MostAlarmsListed = 20;
+    private const string ReplayHint = "replay all of this scenario's recordings, with the --every that it was simulated with (10s by default)";
 
     public string Example => "distse score scenario results";
 
@@ -22,6 +23,11 @@ internal sealed class ScoreCommand : ICommand
             TextTable.Print(["figure", "value", "limit", ""], card.Figures.Select(Row));
             var missed = card.Figures.Where(figure => figure.IsMissed).Select(figure => figure.Name).ToList();
             Console.WriteLine(missed.Count == 0 ? "within limits" : $"misses {string.Join(", ", missed)}");
+            if (card.Errors.InstantsMissing > 0)
+            {
+                Console.Error.WriteLine($"warning: the results lack {card.Errors.InstantsMissing} of the truth's instants; {ReplayHint}");
+            }
+
             return missed.Count == 0 ? 0 : 1;
         });
         return command;

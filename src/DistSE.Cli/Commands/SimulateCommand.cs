@@ -59,14 +59,20 @@ internal sealed class SimulateCommand : ICommand
         }
 
         progress.Say($"{writer.ReadingCount} readings of {simulator.Feeder.Sensors.Length} sensors, with their truth, written to {folder.Root}");
+        if (simulator.NowUs - simulator.StartUs <= Scorer.SettlingUs)
+        {
+            progress.Say("warning: the first minute is not scored, so score and compare need a longer --duration, such as 5m");
+        }
     }
 
     private Feeder ReadFeeder(ParseResult parsed, TableOptions tables, int seed)
     {
-        var network = NetworkFile.Read(parsed.GetRequiredValue(_network));
+        var network = FeederFiles.ReadNetwork(parsed.GetRequiredValue(_network), tables);
         if (parsed.GetValue(_sensors) is { } path)
         {
-            return parsed.GetValue(_meters) is null ? SensorTable.Read(path, network, tables) : throw new InputException("give --sensors or --meters, not both");
+            return parsed.GetValue(_meters) is null
+                ? SensorTable.Read(path, network, tables)
+                : throw new InputException("give --sensors or --meters, not both");
         }
 
         var plan = parsed.GetValue(_meters) switch

@@ -24,14 +24,6 @@ internal static class ModelText
         };
     }
 
-    /// <summary>A user's text, cut to a length that suits a message.</summary>
-    public static string Quote(string text)
-    {
-        const int Longest = 60;
-        var shown = text.Length > Longest ? text[..Longest] + "..." : text;
-        return $"'{string.Concat(shown.Select(letter => char.IsControl(letter) ? '?' : letter))}'";
-    }
-
     public static byte[] ReadBytes(string path)
     {
         try
@@ -55,9 +47,9 @@ internal static class ModelText
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var cause = Directory.Exists(path) ? "is a folder; name the model's master file"
+            var cause = Directory.Exists(path) ? FileHints.FolderForModel(path)
                 : File.Exists(path) ? $"cannot be read: {exception.Message}"
-                : "no such file";
+                : FileHints.Missing(path);
             throw new InputException(cause, new Place(path));
         }
     }

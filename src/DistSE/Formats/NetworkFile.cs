@@ -14,13 +14,21 @@ internal static class NetworkFile
     /// <summary>The network with an account of what was read.</summary>
     public static NetworkModel Load(string path) => ConverterFile.Attach(Parse(path, ModelText.Read(path)), path);
 
-    /// <summary>The format goes by the file's extension or, where that is none of the usual ones, by how the text begins.</summary>
-    public static NetworkModel Parse(string path, string text) => (Path.GetExtension(path).ToLowerInvariant(), text.TrimStart()) switch
+    public static NetworkModel Parse(string path, string text) => FormatOf(path, text) switch
     {
-        (".csv", _) => throw new InputException("is a table, but the network's model is expected here: a .dss, .json or .m file", new Place(path)),
-        (".json", _) or (not (".dss" or ".m"), ['{', ..]) => PowerGridModelReader.Read(path, text),
-        (".m", _) or (not ".dss", ['%', ..] or ['f', 'u', 'n', 'c', ..]) => MatpowerReader.Read(path, text),
+        ".csv" => throw new InputException("is a table, but the network's model is expected here: a .dss, .json or .m file", new Place(path)),
+        ".json" => PowerGridModelReader.Read(path, text),
+        ".m" => MatpowerReader.Read(path, text),
         _ => OpenDssReader.Read(path, text),
+    };
+
+    /// <summary>The usual extension of a file's format: its own or, where that is none of them, by how the text begins.</summary>
+    public static string FormatOf(string path, string text) => (Path.GetExtension(path).ToLowerInvariant(), text.TrimStart()) switch
+    {
+        ((".csv" or ".dss" or ".json" or ".m") and var own, _) => own,
+        (_, ['{', ..]) => ".json",
+        (_, ['%', ..] or ['f', 'u', 'n', 'c', ..]) => ".m",
+        _ => ".dss",
     };
 
     /// <summary>Reads an OpenDSS script from memory. The name stands in messages, and other files are sought beside it.</summary>

@@ -38,9 +38,10 @@ internal static class NetworkFindings
             var elements = touching[island.Key].ToList();
             var open = elements.OfType<Branch>().FirstOrDefault(branch => !branch.InitialState.Closed);
             var kw = elements.OfType<Injection>().Sum(injection => injection.NominalVa.Real) / 1000;
-            yield return new InputProblem(
-                $"an island that no source reaches{(open is null ? "" : $", behind the open {open.Name}")}, with {kw:N1} kW: bus {Few(island.Select(bus => network.Buses[bus].Name))}",
-                (open ?? elements.FirstOrDefault())?.Place ?? default);
+            var behind = open is null ? "" : $", behind the open {open.Name}";
+            var buses = Few(island.Select(bus => network.Buses[bus].Name));
+            var place = (open ?? elements.FirstOrDefault())?.Place ?? default;
+            yield return new InputProblem($"an island that no source reaches{behind}, with {kw:N1} kW: bus {buses}", place);
         }
     }
 
@@ -57,12 +58,12 @@ internal static class NetworkFindings
     private static IEnumerable<InputProblem> MisratedInjections(Network network)
     {
         bool IsPhase(int node) => node != Node.Ground && network.Nodes[node].IsPhase;
+        double Across(Leg leg) => IsPhase(leg.From) && IsPhase(leg.To) ? Math.Sqrt(3) : 1;
         bool IsMisrated(Injection injection) => injection.Legs.Any(leg =>
-            leg.BaseVolts / network.Buses[injection.Terminals[0].Bus].BaseVolts / (IsPhase(leg.From) && IsPhase(leg.To)
-                ? Math.Sqrt(3)
-                : 1) is > FarthestRatio or < 1 / FarthestRatio);
+            leg.BaseVolts / Across(leg) / network.Buses[injection.Terminals[0].Bus].BaseVolts is > FarthestRatio or < 1 / FarthestRatio);
+
+        const string Cause = "rated for another voltage than the bus's base, so drawing other than their kW";
         var misrated = network.Injections.Where(IsMisrated).ToList();
-        return misrated.Count == 0 ? [] :
-            [new InputProblem($"rated for another voltage than the bus's base, so drawing other than their kW: {Few(misrated.Select(injection => injection.Name))}", misrated[0].Place)];
+        return misrated.Count == 0 ? [] : [new InputProblem($"{Cause}: {Few(misrated.Select(injection => injection.Name))}", misrated[0].Place)];
     }
 }

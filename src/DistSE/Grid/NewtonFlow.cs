@@ -29,13 +29,11 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
     private Complex[] _sourceAmps = [];
     private SparseLU? _jacobian;
 
-    public int Iterations { get; private set; }
-
     /// <summary>Null where no solution is found. The reactive power of the generators that hold a voltage is left in the laws.</summary>
     /// <param name="guess">Tried first.</param>
     public Complex[]? Solve(Complex[] sourceAmps, Complex[]? guess)
     {
-        (_sourceAmps, Iterations) = (sourceAmps, 0);
+        _sourceAmps = sourceAmps;
         var holds = legs.Holds;
         Complex[]? From(Complex[]? start) =>
             (start is null ? null : Converge(start, holds, (1, 1))) ?? Continue(holds, fromNoLoad: false) ?? Continue(holds, fromNoLoad: true);
@@ -136,7 +134,6 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
 
     private void Take(double[] step, Complex[] volts, VoltageHold[] holds)
     {
-        Iterations++;
         for (var node = 0; node < _count; node++)
         {
             volts[node] = Moved(volts[node], new Complex(step[2 * node], step[2 * node + 1]), network.BaseVolts(node));

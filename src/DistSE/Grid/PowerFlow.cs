@@ -45,9 +45,6 @@ internal sealed class PowerFlow(Topology topology)
     /// <summary>Whether to go on to the last digits, at several times the cost.</summary>
     public bool Refines { get; init; }
 
-    /// <summary>Of the last solve.</summary>
-    public int Iterations { get; private set; }
-
     private LegLaws Legs => field ??= new LegLaws(_network, ConstantPower);
 
     /// <summary>The network's phasors, in a new array; zero where de-energised.</summary>
@@ -98,7 +95,7 @@ internal sealed class PowerFlow(Topology topology)
     private bool SolveByNewton(NewtonFlow newton, Complex[] sourceAmps, Complex[]? guess)
     {
         var solved = newton.Solve(sourceAmps, guess);
-        (_volts, Iterations) = (solved ?? _volts, newton.Iterations);
+        _volts = solved ?? _volts;
         return solved is not null;
     }
 
@@ -123,25 +120,25 @@ internal sealed class PowerFlow(Topology topology)
     {
         var (least, leastAt) = (double.MaxValue, 0);
         _mixer?.Restart();
-        for (Iterations = 1; Iterations <= MostIterations; Iterations++)
+        for (var iteration = 1; iteration <= MostIterations; iteration++)
         {
             sourceAmps.CopyTo(_injected, 0);
             Legs.InjectExcess(_volts, _injected);
             (_volts, _previous) = (_previous, _volts);
             factors.Solve(_injected, _volts);
             var change = LargestChangePu();
-            (least, leastAt) = change < 0.99 * least ? (change, Iterations) : (least, leastAt);
-            if (change < TolerancePu || (change < NoisePu && leastAt < Iterations))
+            (least, leastAt) = change < 0.99 * least ? (change, iteration) : (least, leastAt);
+            if (change < TolerancePu || (change < NoisePu && leastAt < iteration))
             {
                 return true;
             }
 
-            if (!double.IsFinite(change) || Iterations - leastAt >= StalledIterations)
+            if (!double.IsFinite(change) || iteration - leastAt >= StalledIterations)
             {
                 return change < ChatterPu;
             }
 
-            if (Iterations > PlainIterations)
+            if (iteration > PlainIterations)
             {
                 (_mixer ??= new AndersonMixer(_network)).Mix(_previous, _volts);
             }

@@ -9,8 +9,6 @@ internal sealed record SimulationOptions
 
     public int PmuFramesPerSecond { get; init; } = 10;
 
-    public int ScanPeriodSeconds { get; init; } = 2;
-
     /// <summary>Whether all meters read on the period's boundary and arrive at once, as in a laboratory.</summary>
     public bool IdealTiming { get; init; }
 

@@ -79,6 +79,36 @@ public class SimulateAndScoreTests(SimulatedScenario scenario) : IClassFixture<S
     }
 
     [Fact]
+    public void A_model_under_another_extension_is_copied_under_its_own_and_its_warnings_are_told()
+    {
+        var model = Folder.Write("case.txt", """
+            function mpc = two
+            mpc.baseMVA = 10;
+            mpc.bus = [1 3 0 0 0 0 1 1 0 0; 2 1 1 0 0 0 1 1 0 0];
+            mpc.gen = [1 0 0 0 0 1 10 1];
+            mpc.branch = [1 2 0.01 0.02 0 0 0 0 0 0 1];
+            """);
+
+        var told = Tool.Succeed("simulate", model, "--duration", "10s", "--out", Folder["case"]).Error;
+
+        Assert.Equal(File.ReadAllText(model), File.ReadAllText(Folder["case/network.m"]));
+        Assert.Contains("without a base kV", told, StringComparison.Ordinal);
+        Assert.Contains("the first minute is not scored", told, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Results_thinner_than_the_truth_are_told_why_they_miss()
+    {
+        foreach (var path in Directory.GetFiles(Folder["results"]))
+        {
+            var kept = File.ReadLines(path).Where(line => !line.Contains(":30.000Z", StringComparison.Ordinal));
+            Folder.Write($"thin/{Path.GetFileName(path)}", string.Join('\n', kept));
+        }
+
+        Assert.Contains("lack 1 of the truth's instants", Tool.Run("score", Folder["scenario"], Folder["thin"]).Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Recordings_that_are_no_scenarios_are_not_overwritten()
     {
         var recording = Folder.Write("field/pmu.csv.gz", "measured");

@@ -80,5 +80,14 @@ public sealed class ModelLimitTests : IDisposable
         Assert.Contains("defines no circuit", Refusal(_folder.Write("a.dss", "")));
     }
 
+    [Fact]
+    public void A_near_miss_is_told_the_file_that_was_meant()
+    {
+        var master = _folder.Write("Master_North.dss", "");
+
+        Assert.EndsWith("did you mean Master_North.dss?", Refusal(_folder["master_north.ds"]));
+        Assert.EndsWith($"such as {master}", Refusal(_folder.Root));
+    }
+
     private static string Refusal(string path) => Assert.Throws<InputException>(() => NetworkFile.Load(path)).Message;
 }

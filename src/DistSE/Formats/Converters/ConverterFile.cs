@@ -48,8 +48,7 @@ internal static class ConverterFile
 
         try
         {
-            // Reading it as text drops a byte-order mark and mends what is not UTF-8.
-            var text = Encoding.UTF8.GetBytes(File.ReadAllText(path));
+            var text = Encoding.UTF8.GetBytes(ModelText.Read(path));
             using var document = JsonDocument.Parse(text, Options);
             return Read(new JsonFields(document.RootElement, text, path), network);
         }

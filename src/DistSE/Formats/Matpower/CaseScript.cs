@@ -137,7 +137,7 @@ internal sealed class CaseScript
 
         if (!_variables.TryGetValue(Key(name), out var table) || !_scanner.Take('('))
         {
-            throw _scanner.Refuse($"{ModelText.Quote(name)} is not supported; a case file is read, not run, so write it out with savecase");
+            throw _scanner.Refuse($"{UserText.Quote(name)} is not supported; a case file is read, not run, so write it out with savecase");
         }
 
         var (rows, columns) = _expressions.Subscripts(table);

@@ -129,7 +129,7 @@ internal sealed class Expressions(Scanner scanner, Dictionary<string, Table> var
 
         return isCall && Functions.TryGetValue(name, out var function) ? Map(Bracketed(), function)
             : !isCall && Constants.TryGetValue(name, out var constant) ? Table.Scalar(constant)
-            : throw scanner.Refuse($"{ModelText.Quote(name)} is not known; a case file is read, not run, so write it out with savecase");
+            : throw scanner.Refuse($"{UserText.Quote(name)} is not known; a case file is read, not run, so write it out with savecase");
     }
 
     private Table Bracketed()
@@ -186,8 +186,7 @@ internal sealed class Expressions(Scanner scanner, Dictionary<string, Table> var
         Spend(shape.Cells.Length);
         return shape with
         {
-            Cells =
-            [.. shape.Cells.Select((_, at) => operation(left.Cells[left.IsScalar ? 0 : at], right.Cells[right.IsScalar ? 0 : at]))]
+            Cells = [.. shape.Cells.Select((_, at) => operation(left.Cells[left.IsScalar ? 0 : at], right.Cells[right.IsScalar ? 0 : at]))]
         };
     }
 }

@@ -130,27 +130,19 @@ internal sealed class MatpowerReader
             {
                 Name = $"line.{ends}",
                 Terminals = terminals,
-                SeriesOhms =
-                PhaseMatrix.Diagonal(3, ohms),
+                SeriesOhms = PhaseMatrix.Diagonal(3, ohms),
                 ShuntSiemens = PhaseMatrix.Diagonal(3, siemens)
             }
             : new LumpedBranch(BranchKind.Transformer)
             {
                 Name = $"transformer.{ends}",
-                Terminals =
-                terminals,
+                Terminals = terminals,
                 Siemens = SequencePi.Balanced(1 / ohms, siemens, ratio)
             };
         var isClosed = row[11] != 0 && TypeOf(from) != Isolated && TypeOf(to) != Isolated;
         var amps = row.Unchecked(6) * 1e6 / (Math.Sqrt(3) * RatedVolts(from));
-        Add(branch with
-        {
-            InitialState = new BranchState(isClosed),
-            IsSwitch = !isClosed,
-            RatedAmps = amps is > 0 and < double.PositiveInfinity
-            ? amps
-            : null
-        }, row);
+        var rated = amps is > 0 and < double.PositiveInfinity ? amps : (double?)null;
+        Add(branch with { InitialState = new BranchState(isClosed), IsSwitch = !isClosed, RatedAmps = rated }, row);
     }
 
     private void AddGenerator(Row row)
@@ -183,10 +175,8 @@ internal sealed class MatpowerReader
         if (row[5] != 0 || row[6] != 0)
         {
             var siemens = PhaseMatrix.Diagonal(3, new Complex(row[5], row[6]) * 1e6 / Math.Pow(RatedVolts(bus), 2));
-            Add(new LumpedBranch(row[6] > 0
-                ? BranchKind.Capacitor
-                : BranchKind.Other)
-            { Name = $"shunt.{_buses[bus].Name}", Terminals = terminals, Siemens = siemens }, row);
+            var kind = row[6] > 0 ? BranchKind.Capacitor : BranchKind.Other;
+            Add(new LumpedBranch(kind) { Name = $"shunt.{_buses[bus].Name}", Terminals = terminals, Siemens = siemens }, row);
         }
 
         if (TypeOf(bus) == Reference)

@@ -83,7 +83,7 @@ internal sealed class Scanner(string path, string text)
 
         return double.TryParse(text.AsSpan(start.._at), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
             ? number
-            : throw Refuse($"{ModelText.Quote(text[start.._at])} is not a number");
+            : throw Refuse($"{UserText.Quote(text[start.._at])} is not a number");
     }
 
     /// <summary>Passes the rest of a statement, with whatever is in its brackets and quotes.</summary>
@@ -105,7 +105,7 @@ internal sealed class Scanner(string path, string text)
     public InputException Refuse(string cause) => new(cause, Place);
 
     public InputException Unexpected(string expected) =>
-        Refuse($"expected {expected}, not {(Next == End ? "the end of the file" : Next == '\n' ? "the end of the line" : ModelText.Quote(Next.ToString()))}");
+        Refuse($"expected {expected}, not {(Next == End ? "the end of the file" : Next == '\n' ? "the end of the line" : UserText.Quote(Next.ToString()))}");
 
     private char At(int ahead) => _at + ahead < text.Length ? text[_at + ahead] : End;
 

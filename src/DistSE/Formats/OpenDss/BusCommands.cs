@@ -32,7 +32,7 @@ internal static class BusCommands
     {
         if (circuit.Files.Find(name.Text) is not { } path || !File.Exists(path))
         {
-            circuit.Log.Warn($"no such file: {ModelText.Quote(name.Text)}; the buses have no coordinates from it", place);
+            circuit.Log.Warn($"no such file: {UserText.Quote(name.Text)}; the buses have no coordinates from it", place);
             return;
         }
 

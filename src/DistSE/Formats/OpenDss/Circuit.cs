@@ -37,6 +37,9 @@ internal sealed class Circuit(ModelLog log, ScriptFiles files, double defaultHz)
 
     public bool ControlsAreOn { get; set; } = true;
 
+    /// <summary>Whether a second element of one name is another element, rather than an edit of the first.</summary>
+    public bool AllowsDuplicates { get; set; }
+
     public string EarthModel { get; set; } = "deri";
 
     /// <summary>Line to line.</summary>
@@ -66,7 +69,7 @@ internal sealed class Circuit(ModelLog log, ScriptFiles files, double defaultHz)
     public DssObject? Find(string fullName) => _indexByName.TryGetValue(fullName, out var index) ? _objects[index] : null;
 
     public DssObject Require(string fullName) =>
-        Find(fullName) ?? throw new InputException($"{ModelText.Quote(fullName)} is not defined{Spelling.Hint(fullName, _indexByName.Keys)}");
+        Find(fullName) ?? throw new InputException($"{UserText.Quote(fullName)} is not defined{Spelling.Hint(fullName, _indexByName.Keys)}");
 
     public T Require<T>(string className, Value name)
         where T : DssObject => (T)Require($"{className}.{name.Lower}");

@@ -164,7 +164,7 @@ internal sealed partial class Interpreter
         var path = _files.Require(name.Text);
         if (_running.Contains(Path.GetFullPath(path)))
         {
-            throw new InputException($"{ModelText.Quote(name.Text)} redirects to itself, directly or through other files");
+            throw new InputException($"{UserText.Quote(name.Text)} redirects to itself, directly or through other files");
         }
 
         if (_running.Count >= ModelLimits.RedirectDepth)
@@ -183,7 +183,7 @@ internal sealed partial class Interpreter
         {
             _variables[name!] = value.Text.Length <= 4096
                 ? value.Text
-                : throw new InputException($"{ModelText.Quote(name!)} is longer than 4,096 characters, the limit for a variable");
+                : throw new InputException($"{UserText.Quote(name!)} is longer than 4,096 characters, the limit for a variable");
         }
     }
 

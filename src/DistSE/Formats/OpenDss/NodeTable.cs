@@ -39,7 +39,7 @@ internal sealed class NodeTable
             numbers[k] = k < phases ? k + 1 : 0;
             if (parts[0] is "" || (k + 1 < parts.Length && !int.TryParse(parts[k + 1], NumberStyles.None, CultureInfo.InvariantCulture, out numbers[k])))
             {
-                throw new InputException($"{ModelText.Quote(connection)} is not a bus with node numbers, as 632.1.3");
+                throw new InputException($"{UserText.Quote(connection)} is not a bus with node numbers, as 632.1.3");
             }
         }
 

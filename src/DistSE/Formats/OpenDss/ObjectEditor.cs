@@ -7,6 +7,7 @@ namespace DistSE.Formats.OpenDss;
 /// <summary>The commands that make and change objects.</summary>
 internal sealed class ObjectEditor(Circuit circuit)
 {
+    private readonly Dictionary<string, int> _copies = [];
     private DssObject? _active;
     private long _visited;
 
@@ -26,6 +27,7 @@ internal sealed class ObjectEditor(Circuit circuit)
             (className, name) = ("vsource", "source");
         }
 
+        name = Circuit.AllowsDuplicates ? Unused(className, name, place) : name;
         _active = Circuit.Find($"{className}.{name}");
         if (_active is null)
         {
@@ -162,6 +164,19 @@ internal sealed class ObjectEditor(Circuit circuit)
         return IsExhausted
             ? throw new InputException($"batch edits visit more than {ModelLimits.BatchEdits:N0} objects, which is the limit")
             : [.. Circuit.Objects.Where(item => item.ClassName == className)];
+    }
+
+    /// <summary>Results need names that differ, so a later element of one name gets <c>#2</c>, <c>#3</c> and so on.</summary>
+    private string Unused(string className, string name, Place place)
+    {
+        if (Circuit.Find($"{className}.{name}") is not ElementObject first)
+        {
+            return name;
+        }
+
+        var unused = $"{name}#{_copies[first.FullName] = _copies.GetValueOrDefault(first.FullName, 1) + 1}";
+        Circuit.Log.Warn($"is a second element of this name, and is called {className}.{unused}", place, first.FullName);
+        return unused;
     }
 
     private void Set(DssObject item, string property, Value value, Place place)

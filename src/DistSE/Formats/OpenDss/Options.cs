@@ -9,7 +9,7 @@ internal static class Options
     private static readonly Vocabulary Names = new("""
         -type element hour -sec year frequency -stepsize mode -random -number -time -class object -circuit -editor -tolerance -maxiterations
         -h loadmodel loadmult -normvminpu -normvmaxpu -emergvminpu -emergvmaxpu -%mean -%stddev -ldcurve %growth -genkw -genpf -capkvar
-        -addtype -allowduplicates -zonelock -ueweight -lossweight -ueregs -lossregs voltagebases -algorithm -trapezoidal -autobuslist
+        -addtype allowduplicates -zonelock -ueweight -lossweight -ueregs -lossregs voltagebases -algorithm -trapezoidal -autobuslist
         controlmode -tracecontrol genmult -defaultdaily -defaultyearly allocationfactors cktmodel pricesignal -pricecurve -terminal
         basefrequency -harmonics -maxcontroliter -bus datapath -keeplist -reduceoption -demandinterval -%normal -diverbose -casename
         -markercode -nodewidth -log -recorder -overloadreport -voltexceptionreport cfactors -showexport -numallociterations
@@ -53,6 +53,7 @@ internal static class Options
             case "genmult": circuit.GeneratorMultiplier = value.Number(); break;
             case "hour": circuit.Hour = value.Number() % 24; break;
             case "pricesignal": circuit.Price = value.Number(); break;
+            case "allowduplicates": circuit.AllowsDuplicates = value.Flag(); break;
             case "year": circuit.Year = value.Integer(0, 3000); break;
             case "%growth": circuit.GrowthPercent = value.Number(); break;
             case "loadmodel": circuit.LoadsAreAdmittances = value.Choice("powerflow", "admittance") == "admittance"; break;
@@ -65,7 +66,9 @@ internal static class Options
             case "mode" when value.Lower[0] == 's':
             case "cktmodel" when value.Lower[0] == 'm':
             case "longlinecorrection" when !value.Flag(): break;
-            case "mode": circuit.Log.Warn($"mode {ModelText.Quote(value.Text)} is not run; the circuit is read as a snapshot at its nominal loads", place); break;
+            case "mode":
+                circuit.Log.Warn($"mode {UserText.Quote(value.Text)} is not run; the circuit is read as a snapshot at its nominal loads", place);
+                break;
             default: throw new InputException($"the option {option}={value.Text} is not supported");
         }
     }

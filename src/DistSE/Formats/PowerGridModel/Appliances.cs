@@ -35,11 +35,8 @@ internal sealed class Appliances(BusTable buses, ModelLog log)
     private Source Source(Component row)
     {
         var bus = buses.Find(row, "node");
-        var ohms = Complex.FromPolarCoordinates(
-            Math.Pow(buses.RatedVolts(bus), 2) / Math.Min(row.Optional("sk") is double.PositiveInfinity
-                ? StiffestVa
-                : row.Positive("sk", 1e10), StiffestVa),
-            Math.Atan2(1, row.Number("rx_ratio", 0.1)));
+        var shortCircuitVa = row.Optional("sk") is double.PositiveInfinity ? StiffestVa : Math.Min(row.Positive("sk", 1e10), StiffestVa);
+        var ohms = Complex.FromPolarCoordinates(Math.Pow(buses.RatedVolts(bus), 2) / shortCircuitVa, Math.Atan2(1, row.Number("rx_ratio", 0.1)));
         return new Source
         {
             Name = $"source.{row.Id}",

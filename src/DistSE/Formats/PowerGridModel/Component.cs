@@ -60,6 +60,6 @@ internal sealed class Component(string type, Dictionary<string, JsonElement> att
         JsonValueKind.String when value.ValueEquals("-inf") => double.NegativeInfinity,
         JsonValueKind.String when double.TryParse(value.GetRawText().Trim('"'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) =>
             number,
-        _ => throw Refuse($"{name} must be a number, not {ModelText.Quote(value.GetRawText())}"),
+        _ => throw Refuse($"{name} must be a number, not {UserText.Quote(value.GetRawText())}"),
     };
 }

@@ -68,10 +68,10 @@ internal sealed partial class Dataset
                 case "data" when isEnvelope: ReadObject(ref reader, isEnvelope: false); break;
                 case "attributes" when isEnvelope: _attributes = JsonElement.ParseValue(ref reader); break;
                 case "type" when isEnvelope && reader.GetString() is var type and not "input":
-                    throw new InputException($"is a dataset of type {ModelText.Quote(type ?? "")}; name the input dataset", Here(ref reader));
+                    throw new InputException($"is a dataset of type {UserText.Quote(type ?? "")}; name the input dataset", Here(ref reader));
                 case var _ when reader.TokenType == JsonTokenType.StartArray: ReadRows(name, ref reader); break;
                 case var _ when isEnvelope: reader.Skip(); break;
-                default: throw new InputException($"{ModelText.Quote(name)} must be a list of rows", Here(ref reader));
+                default: throw new InputException($"{UserText.Quote(name)} must be a list of rows", Here(ref reader));
             }
         }
     }

@@ -13,7 +13,8 @@ internal sealed class SensorRows(Network network, BusTable buses, IReadOnlyDicti
 {
     private const int NodeTerminal = 9;
 
-    private readonly ILookup<int, Element> _appliancesAtBus = network.Sources.Concat<Element>(network.Injections).ToLookup(appliance => appliance.Terminals[0].Bus);
+    private readonly ILookup<int, Element> _appliancesAtBus =
+        network.Sources.Concat<Element>(network.Injections).ToLookup(appliance => appliance.Terminals[0].Bus);
 
     public List<Sensor> Sensors { get; } = [];
 
@@ -92,8 +93,9 @@ internal sealed class SensorRows(Network network, BusTable buses, IReadOnlyDicti
     private void AddPower(Component row, Site site, int phase, double scale)
     {
         var shared = row.Optional("power_sigma") / Math.Sqrt(2);
-        var (activeSigma, reactiveSigma) = (row.Optional("p_sigma", phase) ?? shared, row.Optional("q_sigma", phase) ?? shared);
-        var isRemoved = Enumerable.Range(0, 3).Any(each => (row.Optional("p_sigma", each) ?? shared) + (row.Optional("q_sigma", each) ?? shared) is double.PositiveInfinity);
+        double? Sigma(string name, int of) => row.Optional(name, of) ?? shared;
+        var (activeSigma, reactiveSigma) = (Sigma("p_sigma", phase), Sigma("q_sigma", phase));
+        var isRemoved = Enumerable.Range(0, 3).Any(each => Sigma("p_sigma", each) + Sigma("q_sigma", each) is double.PositiveInfinity);
         var sigmaScale = isRemoved ? double.PositiveInfinity : scale;
         Add(row, site, phase, Quantity.ActivePower, row.Optional("p_measured", phase) * scale * site.Sign, activeSigma * sigmaScale);
         Add(row, site, phase, Quantity.ReactivePower, row.Optional("q_measured", phase) * scale * site.Sign, reactiveSigma * sigmaScale);
@@ -103,7 +105,9 @@ internal sealed class SensorRows(Network network, BusTable buses, IReadOnlyDicti
     {
         var (angleRad, sigmaRad) = (row.Optional("i_angle_measured", phase), row.Optional("i_angle_sigma"));
         var isGlobal = row.Integer("angle_measurement_type", 0, 1) == 1;
-        var lag = !isGlobal && angleRad is { } behind && double.IsFinite(behind) && sigmaRad is > 0 and < double.PositiveInfinity ? (behind, sigmaRad.Value) : ((double, double)?)null;
+        var lag = !isGlobal && angleRad is { } behind && double.IsFinite(behind) && sigmaRad is > 0 and < double.PositiveInfinity
+            ? (behind, sigmaRad.Value)
+            : ((double, double)?)null;
         Add(row, site, phase, Quantity.CurrentMagnitude, row.Optional("i_measured", phase), row.Optional("i_sigma"), lag);
         if (isGlobal)
         {

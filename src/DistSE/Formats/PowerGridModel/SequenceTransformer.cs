@@ -68,8 +68,7 @@ internal sealed record SequenceTransformer : Branch
         Func<int, Complex[,]> siemens = sides.Length == 2
             ? new TwoWindings(sides[0], sides[1], Clocks[0], RatedVa[0], tests[0].Pu, tests[0].Watts)
             {
-                NoLoad =
-                NoLoad,
+                NoLoad = NoLoad,
                 ZeroSequenceNoLoad = ZeroSequenceNoLoad
             }.Siemens
             : turn => Star(sides, tests, turn);

@@ -19,6 +19,11 @@ internal sealed class CsvWriter(System.IO.Stream output) : IDisposable
     /// <summary>Creates a file with its folder, gzipped where its name ends in <c>.gz</c>.</summary>
     public static CsvWriter Create(string path)
     {
+        if (Path.GetExtension(path).ToLowerInvariant() is ".xlsx" or ".xls")
+        {
+            throw new InputException("would hold CSV text, which a spreadsheet does not open under this name; end it in .csv", new Place(path));
+        }
+
         try
         {
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);

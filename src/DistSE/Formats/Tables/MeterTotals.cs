@@ -27,6 +27,30 @@ internal static class MeterTotals
         return [.. rows.Select(row => parts.Contains(row.Sensor.Id) ? totals.GetValueOrDefault(row.Sensor.Id) : row.Sensor).OfType<Sensor>()];
     }
 
+    /// <summary>The rows that <see cref="Combine"/> would make this sensor of. A total's errors are shared evenly among them.</summary>
+    public static IEnumerable<Sensor> Parts(Sensor sensor) =>
+        sensor.Channels.Length > 1 ? sensor.Channels.Select(channel => Part(sensor, channel)) : [sensor];
+
+    private static Sensor Part(Sensor total, MeterChannel channel)
+    {
+        var seconds = UnixTime.Seconds(channel.IntervalUs);
+        var unit = channel.IsCumulative ? SensorUnits.UnitsOf(total.Quantity).First(SensorUnits.IsEnergy) : total.Unit;
+        var si = SensorUnits.SiPerUnit(total.Quantity, unit, seconds);
+        var share = 1 / Math.Sqrt(total.Channels.Length);
+        return total with
+        {
+            Id = channel.Id,
+            Channels = [channel],
+            IntervalSeconds = seconds,
+            Unit = unit,
+            SiPerUnit = si,
+            Scale = channel.SiPerRaw / si,
+            Sigma = share * total.Sigma,
+            Bias = share * total.Bias,
+            Deadband = share * total.Deadband,
+        };
+    }
+
     /// <summary>Two meters on a line see the same power, unless they are its two directions.</summary>
     private static bool AddUp(SiteKind kind, Sensor[] meters) =>
         meters.Length > 1 && (kind is SiteKind.Injection or SiteKind.Bus || (meters is [var first, var second] && first.Scale * second.Scale < 0));

@@ -68,7 +68,7 @@ internal sealed class RecordingColumns
 
         if (Values.CountBy(column => header.Names[column]).FirstOrDefault(name => name.Value > 1).Key is { } twice)
         {
-            throw new InputException($"two columns are named {TableFile.Quote(twice)}", place);
+            throw new InputException($"two columns are named {UserText.Quote(twice)}", place);
         }
     }
 

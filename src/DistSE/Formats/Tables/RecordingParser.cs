@@ -56,7 +56,7 @@ internal sealed class RecordingParser
         var time = Stamps.Read(Columns.TimeText(row), row.Line);
         var received = row[Columns.Received];
         var quality = RecordingCells.ReadQuality(row[Columns.Quality])
-            ?? throw Refuse($"the quality {TableFile.Quote(row[Columns.Quality])} is not good, suspect or bad", row.Line);
+            ?? throw Refuse($"the quality {UserText.Quote(row[Columns.Quality])} is not good, suspect or bad", row.Line);
         var isDated = received is [>= '0' and <= '9', ..] || !NumberReader.IsBlank(received);
         return new RowHead(Columns.IsLong ? IndexOf(row[Columns.Sensor], row.Line) : -1, time, isDated ? Stamps.Read(received, row.Line) : null, quality);
     }

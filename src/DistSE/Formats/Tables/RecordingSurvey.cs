@@ -91,7 +91,7 @@ internal sealed class RecordingSurvey
             {
                 var place = new Place(_parser.Table.Path, row.Line);
                 var sensor = _parser.Ids[_parser.SensorOf(head, column)];
-                (tally.Problems ??= []).Add(new InputProblem($"{TableFile.Quote(row[column])} is not a number", place, sensor));
+                (tally.Problems ??= []).Add(new InputProblem($"{UserText.Quote(row[column])} is not a number", place, sensor));
             }
         }
     }
@@ -101,7 +101,7 @@ internal sealed class RecordingSurvey
         var table = _parser.Table;
         foreach (var column in _parser.Columns.Values.Except(ValueColumns).Take(TableLimits.ProblemsListed))
         {
-            var name = TableFile.Quote(table.Header.Names[column]);
+            var name = UserText.Quote(table.Header.Names[column]);
             options.Warn?.Invoke(new InputProblem($"the column {name} holds text and is ignored", new Place(table.Path, table.Header.Line)));
         }
 

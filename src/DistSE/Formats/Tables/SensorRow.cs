@@ -77,7 +77,7 @@ internal sealed class SensorRow(Dictionary<string, int> columns, string[] cells,
         {
             "" or "no" or "n" or "false" or "0" => false,
             "yes" or "y" or "true" or "1" or "x" => true,
-            _ => throw Refuse($"cumulative {TableFile.Quote(Cell("cumulative"))} is not yes or no"),
+            _ => throw Refuse($"cumulative {UserText.Quote(Cell("cumulative"))} is not yes or no"),
         };
         var isStampedAtStart = Optional("stamp").Length > 0 && Choice("stamp", ["end", "start"], word => word) == "start";
         if (isCumulative && !SensorUnits.IsEnergy(sensor.Unit))
@@ -94,14 +94,14 @@ internal sealed class SensorRow(Dictionary<string, int> columns, string[] cells,
     }
 
     private string Unit(Quantity quantity) => SensorUnits.Find(quantity, Optional("unit")) ?? throw Refuse(quantity == Quantity.Status
-        ? $"a status has no unit, but {TableFile.Quote(Cell("unit"))} is given"
-        : $"{TableFile.Quote(Cell("unit"))} is no unit of {SensorUnits.Name(quantity)}; use {string.Join(", ", SensorUnits.UnitsOf(quantity))}");
+        ? $"a status has no unit, but {UserText.Quote(Cell("unit"))} is given"
+        : $"{UserText.Quote(Cell("unit"))} is no unit of {SensorUnits.Name(quantity)}; use {string.Join(", ", SensorUnits.UnitsOf(quantity))}");
 
     private int Terminal() => Number("terminal", 1, 1000) switch
     {
         null => 1,
         { } number when double.IsInteger(number) => (int)number,
-        _ => throw Refuse($"terminal {TableFile.Quote(Cell("terminal"))} is not a whole number"),
+        _ => throw Refuse($"terminal {UserText.Quote(Cell("terminal"))} is not a whole number"),
     };
 
     private string Phase() => Optional("phase").ToLowerInvariant() switch
@@ -118,7 +118,7 @@ internal sealed class SensorRow(Dictionary<string, int> columns, string[] cells,
         var typed = Cell(column).Replace(' ', '_').Replace('-', '_');
         return Array.FindIndex(choices, choice => name(choice).Equals(typed, StringComparison.OrdinalIgnoreCase)) is var found and >= 0
             ? choices[found]
-            : throw Refuse($"{column} {TableFile.Quote(Cell(column))} is not one of {string.Join(", ", choices.Select(name))}");
+            : throw Refuse($"{column} {UserText.Quote(Cell(column))} is not one of {string.Join(", ", choices.Select(name))}");
     }
 
     private double? Number(string column, double least, double most = LargestFigure)
@@ -130,11 +130,18 @@ internal sealed class SensorRow(Dictionary<string, int> columns, string[] cells,
 
         if (!numbers.TryRead(NumberText(column), place.Line, out var value))
         {
-            throw Refuse($"{column} {TableFile.Quote(Cell(column))} is not a number");
+            throw Refuse($"{column} {UserText.Quote(Cell(column))} is not a number{NumberHint(column)}");
         }
 
-        return value >= least && value <= most ? value : throw Refuse($"{column} {Cell(column)} is {(value < least ? $"below {least}" : $"above {most}")}");
+        return value < least ? throw Refuse($"{column} {Cell(column)} is below {least}")
+            : value > most ? throw Refuse($"{column} {Cell(column)} is above {most}")
+            : value;
     }
+
+    private string NumberHint(string column) =>
+        column == "interval_s" ? "; give it in seconds, as 900 for 15 minutes"
+        : column is "sigma" or "bias" && Cell(column).EndsWith('%') ? $"; a percentage belongs in {column}_pct"
+        : "";
 
     private string NumberText(string column) => column.EndsWith("_pct", StringComparison.Ordinal) ? Cell(column).TrimEnd('%').TrimEnd() : Cell(column);
 

@@ -9,10 +9,11 @@ internal static class SensorTable
 {
     private const int ProblemsWithHints = 50;
     private static readonly string[] Required = ["id", "class", "quantity", "element"];
-    private static readonly string[] Written =
-        [.. Required, "terminal", "phase", "unit", "sigma", "sigma_pct", "bias", "bias_pct", "interval_s", "scale", "deadband", "device"];
-
-    private static readonly string[] Columns = [.. Written, "cumulative", "stamp"];
+    private static readonly string[] Columns =
+    [
+        .. Required, "terminal", "phase", "unit", "sigma", "sigma_pct", "bias", "bias_pct", "interval_s", "scale", "deadband", "device",
+        "cumulative", "stamp",
+    ];
 
     /// <exception cref="InputException">With all the problems of the table at once.</exception>
     public static Feeder Read(string path, Network network, TableOptions? options = null)
@@ -65,11 +66,11 @@ internal static class SensorTable
         Write(csv, sensors);
     }
 
-    /// <summary>Writes each sensor as one that reports plain values. One without errors gets its class's when read.</summary>
+    /// <summary>Writes a row for each sensor, or for each meter of a total. One without errors gets its class's when read.</summary>
     public static void Write(CsvWriter csv, IEnumerable<Sensor> sensors)
     {
-        csv.Row(Written);
-        foreach (var sensor in sensors)
+        csv.Row(Columns);
+        foreach (var sensor in sensors.SelectMany(MeterTotals.Parts))
         {
             WriteRow(csv, sensor);
         }
@@ -92,9 +93,11 @@ internal static class SensorTable
         csv.Number(Tidy(sensor.Bias / si));
         csv.Number(Tidy(sensor.BiasFraction * 100));
         csv.Number(Tidy(sensor.IntervalSeconds));
-        csv.Number(sensor.Scale == 1 ? null : sensor.Scale);
+        csv.Number(Tidy(sensor.Scale) is var scale and not 1 ? scale : null);
         csv.Number(Tidy(sensor.Deadband / si));
         csv.Text(sensor.Device);
+        csv.Text(sensor.Channels is [{ IsCumulative: true }] ? "yes" : "");
+        csv.Text(sensor.Channels is [{ IsStampedAtStart: true }] ? "start" : "");
         csv.EndRow();
     }
 
@@ -150,7 +153,7 @@ internal static class SensorTable
         {
             if (Spelling.Hint(name, absent) is { Length: > 0 } hint)
             {
-                options.Warn?.Invoke(new InputProblem($"the column {TableFile.Quote(name)} is ignored{hint}", place));
+                options.Warn?.Invoke(new InputProblem($"the column {UserText.Quote(name)} is ignored{hint}", place));
             }
         }
 

@@ -27,7 +27,7 @@ internal sealed class SheetRows : RowReader
         // One cell in a far corner makes a sheet of any size.
         if ((long)_reader.RowCount * Math.Max(_reader.FieldCount, 1) > TableLimits.SheetCells)
         {
-            var name = TableFile.Quote(_reader.Name);
+            var name = UserText.Quote(_reader.Name);
             _reader.Dispose();
             throw new InputException($"the sheet {name} spans more than the limit of {TableLimits.SheetCells} cells; save it as CSV", new Place(path));
         }

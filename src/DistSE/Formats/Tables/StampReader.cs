@@ -30,7 +30,7 @@ internal sealed class StampReader(string path, TableOptions options)
     {
         if (!TimeStamp.TryParse(text, out var stamp))
         {
-            var cause = text.IsEmpty ? "the row has no time" : $"{TableFile.Quote(text)} is not a time such as 2026-06-15T10:00:02Z or 1781517602";
+            var cause = text.IsEmpty ? "the row has no time" : $"{UserText.Quote(text)} is not a time such as 2026-06-15T10:00:02Z or 1781517602";
             throw new InputException(cause, new Place(path, line));
         }
 
@@ -74,7 +74,7 @@ internal sealed class StampReader(string path, TableOptions options)
         if (_order != shown)
         {
             var (first, other) = (shown == DateOrder.Dmy ? "day" : "month", _orderLine > 0 ? $"line {_orderLine}" : "--date-order");
-            throw new InputException($"{TableFile.Quote(text)} has the {first} first, unlike {other}", new Place(path, line));
+            throw new InputException($"{UserText.Quote(text)} has the {first} first, unlike {other}", new Place(path, line));
         }
 
         return stamp.DayFirstUs ?? stamp.MonthFirstUs!.Value;

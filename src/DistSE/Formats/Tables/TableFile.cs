@@ -59,12 +59,7 @@ internal sealed partial class TableFile
     public static bool IsRemark(RowReader row) => row[0] is ['#', ..] && (row.IsEmptyFrom(1) || row[0] is ['#', ' ', ..]);
 
     /// <summary>A cell for a message: short, and on one line.</summary>
-    public static string Quote(ReadOnlySpan<char> cell)
-    {
-        const int Longest = 60;
-        var shown = string.Concat(cell[..Math.Min(cell.Length, Longest)].ToArray().Select(letter => char.IsControl(letter) ? ' ' : letter));
-        return cell.Length > Longest ? $"'{shown}...'" : $"'{shown}'";
-    }
+    public static string Quote(ReadOnlySpan<char> cell) => UserText.Quote(cell);
 
     /// <summary>Refuses a row with more cells than the header, whose cells cannot be in their columns.</summary>
     public void RequireFit(RowReader row)
@@ -98,7 +93,7 @@ internal sealed partial class TableFile
     {
         if (!File.Exists(path))
         {
-            throw new InputException(Directory.Exists(path) ? "is a folder, not a file" : "there is no such file", new Place(path));
+            throw new InputException(Directory.Exists(path) ? "is a folder, not a file" : FileHints.Missing(path), new Place(path));
         }
 
         try

@@ -34,7 +34,7 @@ internal sealed class TextFile
         }
         catch (InvalidDataException)
         {
-            throw new InputException("the gzip data is damaged", new Place(path));
+            throw new InputException("the gzip data is damaged or cut short", new Place(path));
         }
     }
 

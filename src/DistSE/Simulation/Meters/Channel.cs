@@ -20,6 +20,8 @@ internal sealed class Channel(Sensor sensor, double noiseFactor, RandomStream ra
 
     public Sensor Sensor => sensor;
 
+    public MeterExport Export { get; } = new(sensor);
+
     /// <summary>The faults that have begun on it.</summary>
     public List<SensorFault> Faults { get; } = [];
 

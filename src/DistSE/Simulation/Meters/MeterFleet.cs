@@ -11,6 +11,7 @@ internal sealed class MeterFleet
     /// <summary>The longest that a smart meter's report takes.</summary>
     public const int LongestAmiDelaySeconds = 90;
 
+    private const int ScanPeriodSeconds = 2;
     private const long UsPerMs = 1000;
 
     private readonly TrueGrid _grid;
@@ -104,8 +105,8 @@ internal sealed class MeterFleet
             return new Instrument(sensor.Class, channels, UnixTime.UsPerSecond, 0, _options.PmuFramesPerSecond);
         }
 
-        var offsetMs = _options.IdealTiming ? 0 : _random.Next(_options.ScanPeriodSeconds * 1000);
-        return new Instrument(sensor.Class, channels, _options.ScanPeriodSeconds * UnixTime.UsPerSecond, offsetMs * UsPerMs);
+        var offsetMs = _options.IdealTiming ? 0 : _random.Next(ScanPeriodSeconds * 1000);
+        return new Instrument(sensor.Class, channels, ScanPeriodSeconds * UnixTime.UsPerSecond, offsetMs * UsPerMs);
     }
 
     private void Observe(Estimate truth)
@@ -153,15 +154,16 @@ internal sealed class MeterFleet
                 continue;
             }
 
+            var exported = channel.Export.Spell(reading);
             var held = channel.Faults.Count == 0 ? null : channel.Faults.Find(fault => fault.DelaysAt(timeUs));
             if (held is not { Kind: FaultKind.Late })
             {
-                readings.Add(reading);
+                readings.AddRange(exported);
             }
 
             if (held is not null)
             {
-                Enqueue(meterClass, receivedUs + (long)(held.Size * 1000) * UsPerMs, [reading]);
+                Enqueue(meterClass, receivedUs + (long)(held.Size * 1000) * UsPerMs, exported);
             }
         }
 

@@ -37,5 +37,5 @@ internal sealed class NamedRows : IDisposable
 
     public void Dispose() => _rows.Dispose();
 
-    private InputException Refuse(int column, string expected) => new($"{TableFile.Quote(_rows[column])} is not {expected}", Place, Names[column]);
+    private InputException Refuse(int column, string expected) => new($"{UserText.Quote(_rows[column])} is not {expected}", Place, Names[column]);
 }

@@ -1,3 +1,4 @@
+using DistSE.Formats;
 using DistSE.Formats.Converters;
 using DistSE.Formats.Tables;
 using DistSE.Metering;
@@ -45,10 +46,10 @@ internal static class ScenarioInputs
     /// <summary>An OpenDSS model can be many files, so the scenario refers to it. Any other is copied.</summary>
     private static void WriteNetwork(ScenarioFolder folder, string networkPath)
     {
-        var copy = folder.Network(Path.GetExtension(networkPath).ToLowerInvariant());
-        if (folder.Networks.Contains(copy) && copy != folder.Network(".dss"))
+        var format = NetworkFile.FormatOf(networkPath, ModelText.Read(networkPath));
+        if (format != ".dss")
         {
-            File.WriteAllBytes(copy, File.ReadAllBytes(networkPath));
+            File.WriteAllBytes(folder.Network(format), File.ReadAllBytes(networkPath));
         }
         else
         {

@@ -14,7 +14,7 @@ internal sealed class ScenarioWriter : IDisposable
     private readonly ScenarioFolder _folder;
     private readonly Simulator _simulator;
     private readonly FrameReader _frames;
-    private readonly Dictionary<string, MeterClass> _classes;
+    private readonly Dictionary<string, Sensor> _sensorById;
     private readonly Dictionary<MeterClass, RecordingWriter> _recordings = [];
     private readonly CsvWriter _magnitudes;
     private readonly CsvWriter _angles;
@@ -24,7 +24,7 @@ internal sealed class ScenarioWriter : IDisposable
     {
         (_folder, _simulator) = (folder, simulator);
         _frames = new FrameReader(simulator.Feeder.Network);
-        _classes = simulator.Feeder.Sensors.ToDictionary(sensor => sensor.Id, sensor => sensor.Class);
+        _sensorById = simulator.Feeder.Sensors.SelectMany(MeterTotals.Parts).ToDictionary(sensor => sensor.Id);
         _magnitudes = Table(folder.Magnitudes, _frames.Columns.Voltages);
         _angles = Table(folder.Angles, _frames.Columns.Voltages);
         _currents = Table(folder.Currents, _frames.Columns.Currents);
@@ -83,9 +83,12 @@ internal sealed class ScenarioWriter : IDisposable
         return table;
     }
 
-    /// <summary>No meter has more digits, and they would double the files.</summary>
-    private static RawReading Rounded(RawReading reading) =>
-        reading with { Value = double.Parse(reading.Value.ToString("G8", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) };
+    /// <summary>No meter has more digits, and they would double the files. A register needs more, since its advances count.</summary>
+    private RawReading Rounded(RawReading reading)
+    {
+        var digits = _sensorById[reading.Sensor].Channels is [{ IsCumulative: true }] ? "G12" : "G8";
+        return reading with { Value = double.Parse(reading.Value.ToString(digits, CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) };
+    }
 
     private void Row(CsvWriter table, IEnumerable<double> values, int decimals)
     {
@@ -100,7 +103,7 @@ internal sealed class ScenarioWriter : IDisposable
 
     private void Record(ReadingBatch batch)
     {
-        var meterClass = _classes[batch.Readings[0].Sensor];
+        var meterClass = _sensorById[batch.Readings[0].Sensor].Class;
         if (!_recordings.TryGetValue(meterClass, out var recording))
         {
             _recordings[meterClass] = recording = new RecordingWriter(_folder.Recording(meterClass));

@@ -42,6 +42,11 @@ internal sealed record ScoreCard(ErrorTally Errors, Detection Detection, ScoreLi
 
     public static ScoreCard Grade(ScenarioFolder scenario, string resultFolder)
     {
+        if (!Directory.Exists(resultFolder))
+        {
+            throw new InputException("there is no such folder", new Place(resultFolder));
+        }
+
         var truth = TruthFiles.Read(scenario);
         return Grade(truth, ScoreLimits.Read(scenario.Limits), ResultFiles.Frames(resultFolder, truth), ResultFiles.Events(resultFolder));
     }

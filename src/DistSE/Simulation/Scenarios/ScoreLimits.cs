@@ -1,4 +1,5 @@
 using System.Text.Json;
+using DistSE.Formats;
 
 namespace DistSE.Simulation;
 
@@ -20,7 +21,7 @@ internal sealed record ScoreLimits(Dictionary<string, (double Low, double High)>
         try
         {
             using var json = new FileInfo(path).Length <= MostBytes
-                ? JsonDocument.Parse(File.ReadAllText(path))
+                ? JsonDocument.Parse(ModelText.Read(path))
                 : throw new InputException($"is larger than the limit of {MostBytes} bytes", new Place(path));
             return json.RootElement.ValueKind == JsonValueKind.Object
                 ? json.RootElement.EnumerateObject().Aggregate(limits, (sofar, entry) => sofar.With(entry, new Place(path)))

@@ -11,6 +11,11 @@ internal sealed record TruthFiles(FrameColumns Columns, Dictionary<long, StateFr
 
     public static TruthFiles Read(ScenarioFolder folder)
     {
+        if (!File.Exists(folder.Magnitudes))
+        {
+            throw new InputException("holds no truth; name a folder that simulate has written", new Place(folder.Root));
+        }
+
         var (magnitudes, angles, currents) = (Table(folder.Magnitudes), Table(folder.Angles), Table(folder.Currents));
         if (!angles.Names.SequenceEqual(magnitudes.Names) || !angles.TimesUs.SequenceEqual(magnitudes.TimesUs)
             || !currents.TimesUs.SequenceEqual(magnitudes.TimesUs))

@@ -33,6 +33,9 @@ internal sealed class ErrorTally(FrameColumns columns, IReadOnlyList<string>? rm
 
     public int VoltagesMissing { get; private set; }
 
+    /// <summary>The true instants that have no estimate at all.</summary>
+    public int InstantsMissing { get; private set; }
+
     public int CurrentsMissing { get; private set; }
 
     public int DeadShownLive { get; private set; }
@@ -41,6 +44,7 @@ internal sealed class ErrorTally(FrameColumns columns, IReadOnlyList<string>? rm
     public void Add(StateFrame truth, StateFrame? estimate)
     {
         _angleErrors.Clear();
+        InstantsMissing += estimate is null || Array.TrueForAll(estimate.Voltages, voltage => voltage is null) ? 1 : 0;
         foreach (var (column, voltage) in truth.Voltages.Index())
         {
             if (estimate?.Voltages[column] is { } estimated)

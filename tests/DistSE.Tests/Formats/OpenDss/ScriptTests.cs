@@ -107,6 +107,17 @@ public class ScriptTests
         Assert.True(regulator.Tap!.IsRegulated);
     }
 
+    [Theory]
+    [InlineData("no", new[] { "load.d" }, 400e3)]
+    [InlineData("yes", new[] { "load.d", "load.d#2", "load.d#3" }, 700e3)]
+    public void A_name_used_again_edits_the_element_unless_duplicates_are_allowed(string allowed, string[] names, double watts)
+    {
+        var loads = NetworkFile.ReadScript($"{Head}Set AllowDuplicates={allowed}\nNew Load.d bus1=s kw=100\nNew Load.d bus1=s kw=200\nNew Load.d bus1=s\n~ kw=400").Injections;
+
+        Assert.Equal(names, loads.Select(load => load.Name));
+        Assert.Equal(watts, loads.Sum(load => load.NominalVa.Real), 1e-6);
+    }
+
     [Fact]
     public void Controls_that_hunt_are_reported()
     {

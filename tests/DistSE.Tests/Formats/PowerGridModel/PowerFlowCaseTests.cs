@@ -30,5 +30,16 @@ public class PowerFlowCaseTests
         }
     }
 
+    [Fact]
+    public void The_case_of_ideal_links_differs_by_no_more_than_the_loss_in_links_of_the_documented_impedance()
+    {
+        // 32, 22 and 10 MVA through 0.5e-8 (1 - j) pu lose 8 W and 8 var in all.
+        var validation = new ValidationCase(Repository.Shared($"power-grid-model/power_flow/{Listed[0]}")) { LeastTolerancePu = 9e-6 };
+        var (model, expected) = Assert.Single(validation.Scenarios());
+        var topology = new Topology(model.Network);
+
+        Assert.Empty(validation.Disagreements(expected, topology, new PowerFlow(topology) { Refines = true }.Solve()));
+    }
+
     private static string Name(string parameters) => Path.GetRelativePath(Root, Path.GetDirectoryName(parameters)!).Replace('\\', '/');
 }

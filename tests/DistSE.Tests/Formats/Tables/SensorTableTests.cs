@@ -86,13 +86,21 @@ public sealed class SensorTableTests : IDisposable
     }
 
     [Fact]
-    public void A_written_table_reads_back_as_plain_sensors()
+    public void A_written_table_reads_back_the_same()
     {
         SensorTable.Write(_folder["written.csv"], SmallFeeder.With(Clean).Sensors);
-        var read = SensorTable.Read(_folder["written.csv"], SmallFeeder.Network).Sensors;
-        Assert.Equal(SmallFeeder.With(Clean).Sensors.Select(Plain), read.Select(Plain));
-        Assert.All(read, sensor => Assert.Empty(sensor.Channels));
+        AssertClean(SensorTable.Read(_folder["written.csv"], SmallFeeder.Network));
     }
+
+    [Fact]
+    public void A_table_is_not_written_under_the_name_of_a_workbook() =>
+        Assert.Contains("end it in .csv", Assert.Throws<InputException>(() => SensorTable.Write(_folder["a.xlsx"], [])).Message);
+
+    [Theory]
+    [InlineData("v,scada,v_mag,bus.mid,a,V,0.5%", "a percentage belongs in sigma_pct")]
+    [InlineData("m,ami,p,load.house,,kWh,,15min", "give it in seconds")]
+    public void A_number_with_a_unit_is_told_where_it_belongs(string row, string hint) =>
+        Assert.Contains(hint, Assert.Throws<InputException>(() => SmallFeeder.With(Header + row)).Message);
 
     private static Sensor Plain(Sensor sensor) => sensor with { Place = default, Channels = [], Sigma = Math.Round(sensor.Sigma, 12), Bias = Math.Round(sensor.Bias, 12) };
 

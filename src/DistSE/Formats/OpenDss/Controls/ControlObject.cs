@@ -38,7 +38,7 @@ internal abstract class ControlObject : DssObject
     protected static int[] RemoteNodes(string connection, int phases, Network network)
     {
         var (name, numbers) = NodeTable.Parse(connection, phases, phases + 1);
-        var bus = network.FindBus(name) ?? throw new InputException($"there is no bus {ModelText.Quote(name)} for it to sense");
+        var bus = network.FindBus(name) ?? throw new InputException($"there is no bus {UserText.Quote(name)} for it to sense");
         return Array.ConvertAll(numbers, number => network.NodesOf(bus).FirstOrDefault(node => network.Nodes[node].Number == number, Node.Ground));
     }
 }

@@ -55,9 +55,8 @@ internal sealed record Carson(string Model, double EarthOhmMetres, double Hz)
         : PhaseMatrix.Invert(PhaseMatrix.Of(conductors.Length, (i, j) =>
         {
             var toImage = Distance(conductors[i], conductors[j] with { Height = -conductors[j].Height });
-            return Math.Log(toImage / (i == j
-                ? conductors[i].Conductor.RadiusMetres
-                : Distance(conductors[i], conductors[j]))) / (Math.Tau * Permittivity);
+            var direct = i == j ? conductors[i].Conductor.RadiusMetres : Distance(conductors[i], conductors[j]);
+            return Math.Log(toImage / direct) / (Math.Tau * Permittivity);
         }));
 
     /// <summary>Deri's model works out the skin effect from the resistance at DC.</summary>

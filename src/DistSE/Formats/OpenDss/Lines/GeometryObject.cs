@@ -37,7 +37,10 @@ internal sealed class GeometryObject : DssObject
     {
         switch (property)
         {
-            case "nconds": (_positions, Conductors, _active, _lastUnit) = (new Position[value.ConductorCount()], new ConductorObject?[value.ConductorCount()], 0, Foot); break;
+            case "nconds":
+                (_positions, Conductors) = (new Position[value.ConductorCount()], new ConductorObject?[value.ConductorCount()]);
+                (_active, _lastUnit) = (0, Foot);
+                break;
             case "nphases": Phases = value.ConductorCount(); break;
             case "cond":
                 _active = value.Integer(1, _positions.Length) - 1;

@@ -73,11 +73,10 @@ internal sealed class LineObject : ElementObject
     public override Element Build(NetworkBuilder builder)
     {
         var hz = builder.Circuit.FrequencyHz;
+        var earth = new Carson(_earthModel, _constants.EarthOhmMetres, hz);
         var (ohms, nanofarads) = _geometry is null
             ? _constants.Expand(Phases)
-            : builder.Geometries.Constants(_geometry, _geometry.IsSpacing
-                ? _conductors
-                : _geometry.Conductors, new Carson(_earthModel, _constants.EarthOhmMetres, hz));
+            : builder.Geometries.Constants(_geometry, _geometry.IsSpacing ? _conductors : _geometry.Conductors, earth);
         if (ohms.GetLength(0) != Phases)
         {
             throw new InputException($"has {Phases} conductors, but its impedances have since been changed to {ohms.GetLength(0)}");

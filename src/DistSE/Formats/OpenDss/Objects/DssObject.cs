@@ -36,7 +36,7 @@ internal abstract class DssObject
         {
             case "enabled": Enabled = value.Flag(); break;
             case "basefreq": BaseHz = value.Positive(); break;
-            default: throw new InputException($"{ModelText.Quote(value.Text)} is not supported");
+            default: throw new InputException($"{UserText.Quote(value.Text)} is not supported");
         }
     }
 

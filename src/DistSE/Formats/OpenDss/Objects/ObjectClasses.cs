@@ -53,7 +53,7 @@ internal static class ObjectClasses
         var item = Supported.TryGetValue(className, out var create) ? create()
             : UnsupportedControls.Contains(className) ? new UnsupportedControlObject()
             : IsInert(className) ? new InertObject()
-            : throw new InputException($"the class {ModelText.Quote(className)} is not supported{Spelling.Hint(className, Supported.Keys)}");
+            : throw new InputException($"the class {UserText.Quote(className)} is not supported{Spelling.Hint(className, Supported.Keys)}");
         if (item is InertObject or LoadShapeObject or UnsupportedControlObject || className is "fuse" or "recloser" or "relay")
         {
             circuit.Log.Ignore(item is SwitchingObject ? $"tripping of a {className}" : className, place);

@@ -36,7 +36,7 @@ internal sealed class ScriptFiles
 
     public string Require(string written) =>
         new[] { written, written + ".dss" }.Select(Find).FirstOrDefault(File.Exists)
-        ?? throw new InputException($"no such file: {ModelText.Quote(written)}");
+        ?? throw new InputException($"no such file: {UserText.Quote(written)}");
 
     public string Read(string path)
     {

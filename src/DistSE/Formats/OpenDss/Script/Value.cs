@@ -95,5 +95,5 @@ internal readonly record struct Value(string Text)
         return matrix;
     }
 
-    public InputException Refuse(string expected) => new($"{ModelText.Quote(Text)} is not {expected}");
+    public InputException Refuse(string expected) => new($"{UserText.Quote(Text)} is not {expected}");
 }

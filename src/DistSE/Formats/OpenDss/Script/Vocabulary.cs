@@ -36,11 +36,11 @@ internal sealed class Vocabulary
     {
         if (argument.Name is not { } typed)
         {
-            return previous + 1 < _names.Length ? previous + 1 : throw new InputException($"{ModelText.Quote(argument.Value.Text)} belongs to no {kind}");
+            return previous + 1 < _names.Length ? previous + 1 : throw new InputException($"{UserText.Quote(argument.Value.Text)} belongs to no {kind}");
         }
 
         return Find(typed) is var index and >= 0 ? index : throw Unknown(typed, kind);
     }
 
-    public InputException Unknown(string typed, string kind) => new($"unknown {kind} {ModelText.Quote(typed)}{Spelling.Hint(typed, _names)}");
+    public InputException Unknown(string typed, string kind) => new($"unknown {kind} {UserText.Quote(typed)}{Spelling.Hint(typed, _names)}");
 }

@@ -51,14 +51,14 @@ internal ref struct DataParser
 
     private (double Magnitude, double AngleRad) ReadPhasor(DataFormat format, PhasorChannel channel)
     {
-        var isPolar = format.HasFlag(DataFormat.Polar);
-        if (format.HasFlag(DataFormat.FloatPhasors))
+        var (magnitude, angleRad) = (format.HasFlag(DataFormat.FloatPhasors), format.HasFlag(DataFormat.Polar)) switch
         {
-            return isPolar ? (_fields.Float(), _fields.Float()) : ToPolar(new Complex(_fields.Float(), _fields.Float()));
-        }
-
-        var (counts, angleRad) = isPolar ? (_fields.UInt16(), Count() * RadiansPerCount) : ToPolar(new Complex(Count(), Count()));
-        return (counts * channel.Scale, angleRad - channel.AngleOffsetRad);
+            (true, true) => (_fields.Float(), _fields.Float()),
+            (true, false) => ToPolar(new Complex(_fields.Float(), _fields.Float())),
+            (false, true) => (_fields.UInt16(), Count() * RadiansPerCount),
+            (false, false) => ToPolar(new Complex(Count(), Count())),
+        };
+        return (magnitude * channel.Scale, angleRad - channel.AngleOffsetRad);
     }
 
     private void ReadOtherChannels(Station station, Quality quality)
@@ -69,7 +69,8 @@ internal ref struct DataParser
         Add(station.RocofId, isFloat ? _fields.Float() : Count() * RocofPerCount, quality);
         foreach (var channel in station.Analogs)
         {
-            Add(channel.Id, station.Format.HasFlag(DataFormat.FloatAnalogs) ? _fields.Float() : Count() * channel.Scale + channel.Offset, quality);
+            var sent = station.Format.HasFlag(DataFormat.FloatAnalogs) ? _fields.Float() : Count();
+            Add(channel.Id, sent * channel.Scale + channel.Offset, quality);
         }
 
         foreach (var word in station.Digitals)

@@ -55,7 +55,7 @@ internal ref partial struct LayoutParser
         var (phasors, analogs, digitals) = (new List<PhasorChannel>(), new List<AnalogChannel>(), new List<DigitalWord>());
         foreach (var phasorId in phasorIds)
         {
-            phasors.Add(_isExtended ? ReadPhasorScale(phasorId) : ReadPhasorUnit(phasorId));
+            phasors.Add(_isExtended ? ReadPhasorScale(phasorId) : ReadPhasorUnit(phasorId, format));
         }
 
         foreach (var analogId in analogIds)
@@ -76,30 +76,36 @@ internal ref partial struct LayoutParser
         return new Station(id, format, nominalHz, [.. phasors], [.. analogs], [.. digitals]);
     }
 
-    private PhasorChannel ReadPhasorUnit(string id)
+    private PhasorChannel ReadPhasorUnit(string id, DataFormat format)
     {
         var (kind, counts) = _fields.FlagsAndValue();
-        return new PhasorChannel(id, IsCurrent: kind != 0, counts * UnitsPerCount, 0, PhaseInName().Match(id).Groups[1].Value.ToLowerInvariant());
+
+        // CFG-2's factor is for integers alone, while CFG-3's applies to floats too.
+        var scale = format.HasFlag(DataFormat.FloatPhasors) ? 1 : counts * UnitsPerCount;
+        return new PhasorChannel(id, IsCurrent: kind != 0, scale, 0, PhaseInName().Match(id).Groups[1].Value.ToLowerInvariant());
     }
 
     private PhasorChannel ReadPhasorScale(string id)
     {
         var kind = _fields.UInt32() >> 8;
         var phase = (kind & 7) switch { 4 => "a", 5 => "b", 6 => "c", _ => "" };
-        return new PhasorChannel(id, IsCurrent: (kind & 8) != 0, _fields.Float(), _fields.Float(), phase);
+        return new PhasorChannel(id, IsCurrent: (kind & 8) != 0, ReadFactor(), _fields.Float(), phase);
     }
 
     private AnalogChannel ReadAnalogScale(string id)
     {
         if (_isExtended)
         {
-            return new AnalogChannel(id, _fields.Float(), _fields.Float());
+            return new AnalogChannel(id, ReadFactor(), _fields.Float());
         }
 
         // CFG-2 leaves the meaning of this factor to the user, who has the sensors table's scale column for it.
         _fields.Skip(sizeof(uint));
         return new AnalogChannel(id, 1, 0);
     }
+
+    /// <summary>A factor of zero was left unset.</summary>
+    private float ReadFactor() => _fields.Float() is var factor and not 0 ? factor : 1;
 
     private List<string> ReadChannelIds(string station, string kind, int count)
     {

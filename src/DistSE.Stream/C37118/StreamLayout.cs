@@ -12,7 +12,7 @@ internal enum DataFormat
 }
 
 /// <param name="Id">The stem of its two sensor ids.</param>
-/// <param name="Scale">Volts or amperes of one count. It and the angle offset apply to integers only.</param>
+/// <param name="Scale">Volts or amperes for each unit that is sent.</param>
 /// <param name="Phase">As in the sensors table; empty for a sequence component or where nothing tells.</param>
 internal sealed record PhasorChannel(string Id, bool IsCurrent, double Scale, double AngleOffsetRad, string Phase)
 {

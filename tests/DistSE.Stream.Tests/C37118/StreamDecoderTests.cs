@@ -33,7 +33,7 @@ public sealed class StreamDecoderTests
     }
 
     [Fact]
-    public void Floats_are_not_scaled_and_absent_ones_are_left_out()
+    public void Configuration_2_does_not_scale_floats_and_absent_ones_are_left_out()
     {
         var format = DataFormat.Polar | DataFormat.FloatPhasors | DataFormat.FloatFrequency;
         var data = Framed(FrameType.Data, Fields((ushort)0, 120f, float.NaN, 240f, 1.5f * float.Pi, 59.5f, float.PositiveInfinity));
@@ -63,6 +63,16 @@ public sealed class StreamDecoderTests
         Assert.Equal(("Umspannwerk_Süd.feeder_current,_long_name.mag", Second * 1_000_000L + 500_000), (readings[0].Sensor, readings[0].TimeUs));
         Assert.True(Assert.Single(layouts).Stations[0].Phasors[0] is { IsCurrent: true, Phase: "b" });
         Assert.Equal(TimeSpan.FromSeconds(5), decoder.FramePeriod);
+    }
+
+    [Theory]
+    [InlineData(0.25f, 100)]
+    [InlineData(0f, 400)]
+    public void Configuration_3_scales_floats_too_unless_its_factor_is_unset(float scale, double amps)
+    {
+        var body = Configuration3Body(DataFormat.Polar | DataFormat.FloatPhasors | DataFormat.FloatAnalogs, scale);
+        var readings = Decode(Framed(FrameType.Configuration3, Fields((ushort)0, body)), Framed(FrameType.Data, Fields((ushort)0, 400f, 1f, (short)0, (short)0, 10f)));
+        Assert.Equal([amps, 28.648, 50, 0, 4], readings.Select(reading => Math.Round(reading.Value, 3)));
     }
 
     [Theory]

@@ -40,11 +40,11 @@ internal static class Wire
         return Framed(FrameType.Configuration2, Fields(1_000_000, (ushort)1, station, (short)30));
     }
 
-    /// <summary>The body of a CFG-3 frame, after its fragment number: an integer polar current on phase b, and an integer analog value.</summary>
-    public static byte[] Configuration3Body() => Fields(
-        1000, (ushort)1, Counted("Umspannwerk Süd"), (ushort)1, new byte[16], (ushort)DataFormat.Polar, (ushort)1, (ushort)1, (ushort)0,
+    /// <summary>The body of a CFG-3 frame, after its fragment number: a polar current on phase b, and an analog value.</summary>
+    public static byte[] Configuration3Body(DataFormat format = DataFormat.Polar, float scale = 0.25f) => Fields(
+        1000, (ushort)1, Counted("Umspannwerk Süd"), (ushort)1, new byte[16], (ushort)format, (ushort)1, (ushort)1, (ushort)0,
         Counted("feeder current, long name"), Counted("tap"),
-        0x0000_0D00, 0.25f, 0.5f, 2f, -16f,
+        0x0000_0D00, scale, 0.5f, 2f, -16f,
         48.1f, 11.6f, 520f, "P"u8.ToArray(), 40_000, 20_000, (ushort)1, (ushort)0, (short)-5);
 
     /// <summary>A data frame for one integer polar phasor.</summary>

@@ -45,13 +45,21 @@ internal static class ConnectionSections
 
         var settings = new InfluxSettings(url!, section.Text("bucket"), section.Text("org"))
         {
-            Token = (section.Text("token") ?? environment(TokenVariable))?.Trim(),
+            Token = CleanToken(section.Text("token") ?? environment(TokenVariable)),
             Username = section.Text("username"),
             Password = section.Text("password"),
             Measurements = section.Choices("measurements", Measurements),
         };
+        if (settings is { Password: not null, Username: null })
+        {
+            section.Refuse("password", "needs a username; for versions 2 and 3, give a token instead");
+        }
+
         return url is null ? null : settings;
     }
+
+    /// <summary>Without the line break that a secret's file ends in; null where it is empty, as an unset variable often is.</summary>
+    public static string? CleanToken(string? token) => string.IsNullOrWhiteSpace(token) ? null : token.Trim();
 
     /// <summary>The address appears in messages, so it may hold no secret.</summary>
     public static Uri? ParseUrl(string text) =>

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using DistSE.Formats.Tables;
 using DistSE.Stream.Pipeline;
+using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
 namespace DistSE.Stream.Configuration;
@@ -31,12 +32,14 @@ internal sealed partial class YamlSection
 
     public string? RequiredText(string key)
     {
-        if (Find(key) is null)
+        var text = Text(key);
+        if (Find(key) is null || text == "")
         {
-            Refuse(key, "is missing");
+            Refuse(key, text == "" ? "is empty" : "is missing");
+            return null;
         }
 
-        return Text(key);
+        return text;
     }
 
     public string[]? Texts(string key) => Items(key)?.Select(item => AsText(item, key)).OfType<string>().ToArray();
@@ -101,8 +104,11 @@ internal sealed partial class YamlSection
     private YamlNode? Find(string key)
     {
         _known.Add(key);
-        return _node.Children.TryGetValue(key, out var node) && node is not YamlScalarNode { Value: null or "" } ? node : null;
+        return _node.Children.TryGetValue(key, out var node) && !IsNull(node) ? node : null;
     }
+
+    private static bool IsNull(YamlNode node) =>
+        node is YamlScalarNode { Value: null or "" } or YamlScalarNode { Style: ScalarStyle.Plain, Value: "~" or "null" or "Null" or "NULL" };
 
     private IList<YamlNode>? Items(string key)
     {

@@ -11,8 +11,8 @@ internal sealed record KafkaSettings
     /// <summary>Client settings that the delivery guarantees rest on, or that have a key of their own.</summary>
     public static readonly string[] ReservedClientSettings =
     [
-        "bootstrap.servers", "group.id", "group.protocol", "partition.assignment.strategy", "enable.auto.commit", "enable.auto.offset.store",
-        "auto.offset.reset", "enable.partition.eof", "isolation.level", "partitioner", "transactional.id",
+        "bootstrap.servers", "metadata.broker.list", "group.id", "group.protocol", "partition.assignment.strategy", "enable.auto.commit",
+        "enable.auto.offset.store", "auto.offset.reset", "enable.partition.eof", "isolation.level", "partitioner", "transactional.id",
     ];
 
     public required string Bootstrap { get; init; }

@@ -55,6 +55,7 @@ public sealed class FeederEstimator : IDisposable
     public void AdvanceTo(DateTimeOffset time) => _pipeline.Tick(UnixTime.ToUs(time));
 
     /// <summary>Ends the input: closes every window that holds a reading, and completes <see cref="Estimates"/>.</summary>
+    /// <exception cref="InvalidOperationException">The input has been completed, or an earlier call failed.</exception>
     public void Complete() => _pipeline.Complete();
 
     /// <summary>Stops without closing the open windows.</summary>

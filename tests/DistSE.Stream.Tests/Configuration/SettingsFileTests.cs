@@ -45,6 +45,14 @@ public sealed class SettingsFileTests : IDisposable
     }
 
     [Fact]
+    public void Null_means_absent_and_an_empty_token_is_none()
+    {
+        var yaml = "kafka: {bootstrap: b, prefix: null, group: 'null'}\ninflux: {url: 'http://a', username: ~}\nhttp: NULL";
+        var settings = SettingsFile.Read(_folder.Write("c.yaml", yaml), _ => "");
+        Assert.Equal(("distse", "null", null, null), (settings.Kafka!.Prefix, settings.Kafka.Group, settings.Influx!.Username, settings.Influx.Token));
+    }
+
+    [Fact]
     public void Every_fault_is_named_at_once_with_its_line()
     {
         var path = _folder.Write("c.yaml", """
@@ -81,8 +89,10 @@ public sealed class SettingsFileTests : IDisposable
     [InlineData("a: &x [1]\n? *x\n: 2", "plain text")]
     [InlineData("a: [[[[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]]]]", "nested too deeply")]
     [InlineData("kafka: &k {bootstrap: b, client: *k}", "single value")]
+    [InlineData("kafka: {bootstrap: '${EMPTY}'}", "is empty")]
+    [InlineData("influx: {url: 'http://a', password: p}", "needs a username")]
     [InlineData("feeders: north", "must be a list")]
     [InlineData("feeders_folder: absent", "no folder")]
     public void A_broken_file_is_bad_input(string yaml, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => SettingsFile.Read(_folder.Write("c.yaml", yaml))).Message);
+        Assert.Contains(cause, Assert.Throws<InputException>(() => SettingsFile.Read(_folder.Write("c.yaml", yaml), _ => "")).Message);
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using Avro;
 using DistSE.Metering;
@@ -12,18 +13,20 @@ namespace DistSE.Stream.Avro;
 internal sealed class BatchReader
 {
     private readonly Field[] _batchFields;
+    private readonly Schema _itemSchema;
     private readonly (Role Role, Schema Schema)[] _readingFields;
 
     private BatchReader(Schema writer)
     {
         if (writer is not RecordSchema batch || !batch.TryGetField("readings", out var readings)
-            || readings.Schema is not ArraySchema { ItemSchema: RecordSchema reading }
+            || WithoutNull(readings.Schema) is not ArraySchema array || WithoutNull(array.ItemSchema) is not RecordSchema reading
             || !(reading.Contains("sensor") && reading.Contains("time") && reading.Contains("value")))
         {
             throw new InvalidDataException("the schema has no array 'readings' of records with sensor, time and value");
         }
 
         _batchFields = [.. batch.Fields];
+        _itemSchema = array.ItemSchema;
         _readingFields = [.. reading.Fields.Select(field => (RoleOf(field.Name), field.Schema))];
     }
 
@@ -68,7 +71,7 @@ internal sealed class BatchReader
             switch (field.Name)
             {
                 case "readings":
-                    batch = batch with { Readings = ReadReadings(ref reader) };
+                    batch = batch with { Readings = IsPresent(ref reader, field.Schema) ? ReadReadings(ref reader) : [] };
                     break;
                 case "received":
                     batch = batch with { ReceivedUs = ReadTimeUs(ref reader, field.Schema) };
@@ -81,6 +84,11 @@ internal sealed class BatchReader
 
         return batch;
     }
+
+    private static Schema? WithoutNull(Schema schema) =>
+        schema is not UnionSchema union ? schema : union.Schemas.Where(branch => branch.Tag != Schema.Type.Null).ToList() is [var only] ? only : null;
+
+    private static bool IsPresent(ref AvroReader reader, Schema schema) => reader.ReadBranch(schema).Tag != Schema.Type.Null;
 
     private static Role RoleOf(string name) => name switch
     {
@@ -109,7 +117,10 @@ internal sealed class BatchReader
 
             while (count-- > 0)
             {
-                readings[filled++] = ReadReading(ref reader);
+                if (IsPresent(ref reader, _itemSchema))
+                {
+                    readings[filled++] = ReadReading(ref reader);
+                }
             }
         }
 
@@ -119,13 +130,13 @@ internal sealed class BatchReader
 
     private RawReading ReadReading(ref AvroReader reader)
     {
-        var (sensor, timeUs, value, quality) = ("", 0L, 0.0, Quality.Good);
+        var (sensor, timeUs, value, quality) = ("", 0L, (double?)null, Quality.Good);
         foreach (var (role, schema) in _readingFields)
         {
             switch (role)
             {
                 case Role.Sensor:
-                    sensor = reader.ReadBranch(schema).Tag == Schema.Type.String ? reader.ReadString() : throw WrongType("sensor", "a string");
+                    sensor = ReadSensor(ref reader, schema);
                     break;
                 case Role.Time:
                     timeUs = ReadTimeUs(ref reader, schema) ?? throw WrongType("time", "a time stamp");
@@ -142,8 +153,15 @@ internal sealed class BatchReader
             }
         }
 
-        return new RawReading(sensor, timeUs, value, quality);
+        return SentBatch.Reading(sensor, timeUs, value, quality);
     }
+
+    private static string ReadSensor(ref AvroReader reader, Schema schema) => reader.ReadBranch(schema) switch
+    {
+        { Tag: Schema.Type.String } or LogicalSchema { BaseSchema.Tag: Schema.Type.String } => reader.ReadString(),
+        { Tag: Schema.Type.Int or Schema.Type.Long } => reader.ReadLong().ToString(CultureInfo.InvariantCulture),
+        _ => throw WrongType("sensor", "a string or a whole number"),
+    };
 
     private static long? ReadTimeUs(ref AvroReader reader, Schema schema) => reader.ReadBranch(schema) switch
     {
@@ -154,11 +172,12 @@ internal sealed class BatchReader
         _ => throw WrongType("a time", "a time stamp"),
     };
 
-    private static double ReadValue(ref AvroReader reader, Schema schema) => reader.ReadBranch(schema).Tag switch
+    private static double? ReadValue(ref AvroReader reader, Schema schema) => reader.ReadBranch(schema).Tag switch
     {
         Schema.Type.Double => reader.ReadDouble(),
         Schema.Type.Float => (double)reader.ReadFloat(),
         Schema.Type.Int or Schema.Type.Long => (double)reader.ReadLong(),
+        Schema.Type.Null => null,
         _ => throw WrongType("value", "a number"),
     };
 

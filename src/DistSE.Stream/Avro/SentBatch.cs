@@ -13,6 +13,10 @@ internal readonly record struct SentBatch(RawReading[] Readings, long? ReceivedU
         : text.Equals("bad", StringComparison.OrdinalIgnoreCase) ? Quality.Bad
         : null;
 
+    /// <summary>Gateways send null for a point that has failed, and that must not cost the others of its batch.</summary>
+    public static RawReading Reading(string sensor, long timeUs, double? value, Quality quality) =>
+        new(sensor, timeUs, value ?? double.NaN, value is null ? Quality.Bad : quality);
+
     /// <summary>Refuses what no meter can have sent.</summary>
     /// <exception cref="InvalidDataException">A time is outside the calendar, or a value is no number.</exception>
     public void Validate()

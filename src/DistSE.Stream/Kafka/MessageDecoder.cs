@@ -45,7 +45,7 @@ internal sealed class MessageDecoder(RegisteredSchemas? registry)
                     Admit(BatchReader.Current.ReadWhole(value.AsSpan(singleObject.Length)), stampUs),
                 [0xC3, 0x01, ..] => Refuse(Refusal.UnknownSchema, "the fingerprint is not that of schemas/readings.avsc; other schemas need a registry"),
                 [0, _, _, _, _, ..] => DecodeConfluent(value, stampUs, seenAt),
-                _ when value.AsSpan().TrimStart(" \t\r\n"u8).StartsWith((byte)'{') => Admit(JsonBatch.Read(value), stampUs),
+                _ when JsonBatch.StartsAnObject(value) => Admit(JsonBatch.Read(value), stampUs),
                 _ => Refuse(Refusal.Undecodable, "the value is not single-object Avro, Confluent Avro or a JSON object"),
             };
         }

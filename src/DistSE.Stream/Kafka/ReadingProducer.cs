@@ -1,6 +1,5 @@
 using System.Text;
 using Confluent.Kafka;
-using Confluent.SchemaRegistry;
 using DistSE.Metering;
 using DistSE.Stream.Avro;
 
@@ -70,24 +69,9 @@ internal sealed class ReadingProducer : IDisposable
         _producer.Dispose();
     }
 
-    private static byte[] Header(KafkaSettings settings, string topic)
-    {
-        if (settings.SchemaRegistry is null)
-        {
-            return ReadingSchema.Current.SingleObjectHeader;
-        }
-
-        using var registry = RegisteredSchemas.Connect(settings.SchemaRegistry);
-        try
-        {
-            var schema = new Schema(ReadingSchema.Current.Json, SchemaType.Avro);
-            return ReadingSchema.ConfluentHeader(registry.RegisterSchemaAsync($"{topic}-value", schema).GetAwaiter().GetResult());
-        }
-        catch (Exception exception) when (exception is SchemaRegistryException or HttpRequestException)
-        {
-            throw new IOException($"the schema registry did not register {topic}-value: {exception.Message}", exception);
-        }
-    }
+    private static byte[] Header(KafkaSettings settings, string topic) => settings.SchemaRegistry is { } registry
+        ? ReadingSchema.ConfluentHeader(RegisteredSchemas.RegisterAsync(registry, $"{topic}-value").GetAwaiter().GetResult())
+        : ReadingSchema.Current.SingleObjectHeader;
 
     private void OnDelivery(DeliveryReport<byte[], byte[]> report)
     {

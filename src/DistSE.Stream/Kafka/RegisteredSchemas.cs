@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Net;
+using System.Security.Cryptography;
 using Confluent.SchemaRegistry;
 using DistSE.Stream.Avro;
 using Microsoft.Extensions.Logging;
@@ -22,15 +23,27 @@ internal sealed class RegisteredSchemas(IReadOnlyDictionary<string, string> sett
     private readonly SemaphoreSlim _turns = new(MostRequestsAtOnce);
     private volatile bool _hasServed;
 
-    public static CachedSchemaRegistryClient Connect(IReadOnlyDictionary<string, string> settings)
+    /// <summary>The id of our own schema under a subject, where it is registered first if need be.</summary>
+    /// <exception cref="IOException">The registry refuses or does not answer.</exception>
+    public static async Task<int> RegisterAsync(IReadOnlyDictionary<string, string> settings, string subject)
     {
+        using var registry = Connect(settings);
+        var schema = new Schema(ReadingSchema.Current.Json, SchemaType.Avro);
         try
         {
-            return new CachedSchemaRegistryClient(settings);
+            try
+            {
+                return await registry.GetSchemaIdAsync(subject, schema).ConfigureAwait(false);
+            }
+            catch (SchemaRegistryException)
+            {
+                // Registering comes second, since in many registries producers may only read.
+                return await registry.RegisterSchemaAsync(subject, schema).ConfigureAwait(false);
+            }
         }
-        catch (Exception exception) when (exception is ArgumentException or UriFormatException or IOException)
+        catch (HttpRequestException exception)
         {
-            throw new InputException(exception.Message, subject: "kafka.schema_registry");
+            throw new IOException($"the schema registry did not register {subject}: {exception.Message}", exception);
         }
     }
 
@@ -57,6 +70,18 @@ internal sealed class RegisteredSchemas(IReadOnlyDictionary<string, string> sett
         _closing.Cancel();
         _registry.Dispose();
         _turns.Dispose();
+    }
+
+    private static CachedSchemaRegistryClient Connect(IReadOnlyDictionary<string, string> settings)
+    {
+        try
+        {
+            return new CachedSchemaRegistryClient(settings);
+        }
+        catch (Exception exception) when (exception is ArgumentException or UriFormatException or IOException or CryptographicException)
+        {
+            throw new InputException(exception.Message, subject: "kafka.schema_registry");
+        }
     }
 
     private async Task<BatchReader> FetchAsync(int id)

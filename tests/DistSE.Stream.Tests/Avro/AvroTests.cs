@@ -83,6 +83,29 @@ public sealed class AvroTests : IDisposable
     }
 
     [Fact]
+    public void Everything_may_be_nullable_and_a_null_value_is_a_bad_reading()
+    {
+        const string Optional = """
+            {"type": "record", "name": "Scan", "fields": [
+              {"name": "readings", "type": ["null", {"type": "array", "items": ["null", {"type": "record", "name": "Point", "fields": [
+                {"name": "sensor", "type": ["long", {"type": "string", "logicalType": "uuid"}]},
+                {"name": "time", "type": ["null", {"type": "long", "logicalType": "timestamp-nanos"}]},
+                {"name": "value", "type": ["null", "int"]}]}]}]}]}
+            """;
+        using var bytes = new MemoryStream();
+        var encoder = new BinaryEncoder(bytes);
+        long[] numbered = [1, 0, 4711, 1, TimeUs * 1000, 1, 230];
+        Array.ForEach([1, 3, .. numbered, 0, 1, 1], encoder.WriteLong);
+        encoder.WriteString("an-id");
+        Array.ForEach([1, TimeUs * 1000, 0, 0], encoder.WriteLong);
+
+        var reader = BatchReader.ForSchema(Optional);
+
+        Assert.Equal([new("4711", TimeUs, 230), new RawReading("an-id", TimeUs, double.NaN, Quality.Bad)], reader.ReadWhole(bytes.ToArray()).Readings);
+        Assert.Empty(reader.ReadWhole([0]).Readings);
+    }
+
+    [Fact]
     public void A_field_that_contains_itself_is_refused_before_the_stack_runs_out()
     {
         var endless = ReadingSchema.Current.Json.Replace("\"name\": \"received\",", "\"name\": \"again\", \"type\": \"ReadingBatch\"}, {\"name\": \"received\",");

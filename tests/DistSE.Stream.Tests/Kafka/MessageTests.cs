@@ -18,11 +18,37 @@ public sealed class MessageTests
     [InlineData("""{"readings":[{"sensor":"a","time":1781517599500,"value":15e-1,"quality":"good"}]}""")]
     [InlineData("""{"readings":[{"sensor":"a","time":1781517599500000,"value":1.5}],"received":null}""")]
     [InlineData("""{"sensor":"a","time":"2026-06-15T11:59:59.500+02:00","value":1.5}""")]
+    [InlineData("\uFEFF" + """{"sensor":"a","time":1781517599.5,"value":1.5}""")]
     public void Json_is_a_batch_or_one_reading_and_arrives_at_Kafkas_time_stamp(string json)
     {
         var batch = Decode(Encoding.UTF8.GetBytes(json)).Batch!;
         Assert.Equal(StampUs, batch.ReceivedUs);
         Assert.Equal([new RawReading("a", StampUs - 500_000, 1.5)], batch.Readings);
+    }
+
+    [Fact]
+    public void The_stored_json_sample_of_version_1_still_opens()
+    {
+        var batch = Decode(File.ReadAllBytes(Repository.File("tests/DistSE.Stream.Tests/Samples/message-v1.json"))).Batch!;
+        RawReading[] sent = [new("v", StampUs - 2_000_000, 7.21, Quality.Suspect), new("closed", StampUs - 2_500_000, 1), new("17", StampUs - 3_000_000, double.NaN, Quality.Bad)];
+        Assert.Equal(StampUs - 1_000_000, batch.ReceivedUs);
+        Assert.Equal(sent, batch.Readings);
+    }
+
+    [Fact]
+    public async Task A_schema_is_looked_up_before_it_is_registered_and_a_refusal_is_explained()
+    {
+        using var registry = new StubServer(request => request.PathAndQuery.Split('?')[0] switch
+        {
+            "/subjects/known" => new StubAnswer(200, JsonSerializer.Serialize(new { subject = "known", id = 7, version = 1, schema = ReadingSchema.Current.Json })),
+            "/subjects/new/versions" => new StubAnswer(200, """{"id":8}"""),
+            "/subjects/new" or "/subjects/denied" => new StubAnswer(404, """{"error_code":40401,"message":"Subject not found"}"""),
+            _ => new StubAnswer(403, """{"error_code":40301,"message":"User is denied operation Write"}"""),
+        });
+        var settings = new Dictionary<string, string> { ["schema.registry.url"] = registry.Url.AbsoluteUri };
+
+        Assert.Equal((7, 8), (await RegisteredSchemas.RegisterAsync(settings, "known"), await RegisteredSchemas.RegisterAsync(settings, "new")));
+        Assert.Contains("denied operation Write", (await Assert.ThrowsAsync<IOException>(() => RegisteredSchemas.RegisterAsync(settings, "denied"))).Message);
     }
 
     [Fact]
@@ -32,6 +58,7 @@ public sealed class MessageTests
     [Theory]
     [InlineData("", Refusal.Undecodable, "not single-object")]
     [InlineData("[1]", Refusal.Undecodable, "JSON object")]
+    [InlineData("""{"sensor":"a","time":1781517599}""", Refusal.Undecodable, "has no value")]
     [InlineData("""{"sensor":"a","value":1}""", Refusal.Undecodable, "has no time")]
     [InlineData("""{"sensor":"a","time":1781517599,"value":"1"}""", Refusal.Undecodable, "value is not a number")]
     [InlineData("""{"sensor":"a","time":1781517599,"value":1e999}""", Refusal.Undecodable, "number")]
@@ -118,7 +145,7 @@ public sealed class MessageTests
 
         Assert.Equal([0, 0, 0, 0, 42], message.Value[..5]);
         Assert.Equal([new RawReading("a", StampUs, 1.5)], decoder.Decode(message, 0).Batch!.Readings);
-        Assert.Contains(requests, request => request.Method == "POST" && request.PathAndQuery.StartsWith("/subjects/distse.ami-value/versions", StringComparison.Ordinal));
+        Assert.Contains(requests, request => request.Method == "POST" && request.PathAndQuery.StartsWith("/subjects/distse.ami-value", StringComparison.Ordinal));
         Assert.All(requests, request => Assert.Equal("Basic dTpw", request.Authorization));
     }
 

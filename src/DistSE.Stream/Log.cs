@@ -5,8 +5,8 @@ namespace DistSE.Stream;
 /// <summary>Everything that the service says. The methods' names and those in braces are kept for good; the wording may change.</summary>
 internal static partial class Log
 {
-    [LoggerMessage(100, LogLevel.Information, "Started with {Feeders} feeders on {Partitions} partitions, in group {Group}")]
-    public static partial void Started(this ILogger log, int feeders, int partitions, string group);
+    [LoggerMessage(100, LogLevel.Information, "Started with {Feeders} feeders on {PartitionCount} partitions, in group {Group}")]
+    public static partial void Started(this ILogger log, int feeders, int partitionCount, string group);
 
     [LoggerMessage(101, LogLevel.Information, "Assigned partitions [{Partitions}] with {Feeders} feeders")]
     public static partial void Assigned(this ILogger log, string partitions, int feeders);
@@ -25,6 +25,9 @@ internal static partial class Log
 
     [LoggerMessage(106, LogLevel.Information, "Serving the live page, /healthz, /readyz and /metrics at {Url}")]
     public static partial void Listening(this ILogger log, Uri url);
+
+    [LoggerMessage(107, LogLevel.Warning, "{Reason}")]
+    public static partial void SettingUnused(this ILogger log, string reason);
 
     [LoggerMessage(200, LogLevel.Information, "Feeder {Feeder} goes on from its checkpoint")]
     public static partial void Restored(this ILogger log, string feeder);

@@ -7,16 +7,18 @@ namespace DistSE.Stream.Checkpoints;
 internal readonly record struct KafkaHome(string Prefix, int Partition, int PartitionCount);
 
 /// <summary>A feeder's whole state, with the offsets from which reading goes on.</summary>
-/// <param name="Offsets">The first that the state has not seen, for PMU, SCADA and AMI.</param>
+/// <param name="TopicIds">For PMU, SCADA and AMI; empty where the brokers gave none.</param>
+/// <param name="Offsets">The first that the state has not seen, in those topics.</param>
 /// <param name="Fingerprint">Of the model, the sensors table and the options.</param>
 /// <param name="UntoldReset">The detail of a <c>filter_reset</c> event that waits for the next window; empty if there is none.</param>
 /// <param name="State">What the pipeline saved: the clock, the open windows, the filter and its random streams.</param>
-internal sealed record Checkpoint(KafkaHome Home, long[] Offsets, string Fingerprint, string UntoldReset, ArraySegment<byte> State)
+internal sealed record Checkpoint(KafkaHome Home, Guid[] TopicIds, long[] Offsets, string Fingerprint, string UntoldReset, ArraySegment<byte> State)
 {
     /// <summary>Covers <see cref="State"/> too: raise it when any <c>Save</c> method changes, and go on reading the earlier layout.</summary>
     public const int Version = 1;
 
     private const int TopicCount = 3;
+    private const int TopicIdBytes = 16;
 
     private static ReadOnlySpan<byte> Magic => "DISTSECP"u8;
 
@@ -36,9 +38,11 @@ internal sealed record Checkpoint(KafkaHome Home, long[] Offsets, string Fingerp
         }
 
         var home = new KafkaHome(reader.ReadString(), reader.ReadInt32(), reader.ReadInt32());
+        Guid[] topicIds = [.. Enumerable.Range(0, TopicCount).Select(_ => new Guid(reader.ReadBytes(TopicIdBytes)))];
         long[] offsets = [.. Enumerable.Range(0, TopicCount).Select(_ => reader.ReadInt64())];
         var (fingerprint, untoldReset) = (reader.ReadString(), reader.ReadString());
-        return new Checkpoint(home, offsets, fingerprint, untoldReset, new ArraySegment<byte>(bytes)[(Magic.Length + (int)reader.BaseStream.Position)..length]);
+        var state = new ArraySegment<byte>(bytes)[(Magic.Length + (int)reader.BaseStream.Position)..length];
+        return new Checkpoint(home, topicIds, offsets, fingerprint, untoldReset, state);
     }
 
     /// <summary>Gives a pipeline this state.</summary>
@@ -62,6 +66,7 @@ internal sealed record Checkpoint(KafkaHome Home, long[] Offsets, string Fingerp
         writer.Write(Home.Prefix);
         writer.Write(Home.Partition);
         writer.Write(Home.PartitionCount);
+        Array.ForEach(TopicIds, id => writer.Write(id.ToByteArray()));
         Array.ForEach(Offsets, writer.Write);
         writer.Write(Fingerprint);
         writer.Write(UntoldReset);

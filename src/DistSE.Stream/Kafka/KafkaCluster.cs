@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
 
@@ -8,7 +9,7 @@ internal sealed class KafkaCluster : IDisposable
 {
     private const int AttemptsForNewTopic = 6;
     private static readonly TimeSpan MetadataTimeout = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan OffsetsTimeout = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan QueryTimeout = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan LeaderTimeout = TimeSpan.FromSeconds(1);
 
     private readonly KafkaSettings _settings;
@@ -73,7 +74,7 @@ internal sealed class KafkaCluster : IDisposable
     public async Task<Dictionary<TopicPartition, long>> OffsetsAsync(IEnumerable<TopicPartition> partitions, OffsetSpec which)
     {
         var wanted = partitions.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition, OffsetSpec = which }).ToList();
-        var options = new ListOffsetsOptions { IsolationLevel = IsolationLevel.ReadCommitted, RequestTimeout = OffsetsTimeout };
+        var options = new ListOffsetsOptions { IsolationLevel = IsolationLevel.ReadCommitted, RequestTimeout = QueryTimeout };
         List<ListOffsetsResultInfo> answers;
         try
         {
@@ -95,7 +96,30 @@ internal sealed class KafkaCluster : IDisposable
         return offsets;
     }
 
+    /// <summary>The ids of the three topics, which brokers before Kafka 2.8 leave empty; null without an answer for each.</summary>
+    public async Task<Guid[]?> TopicIdsAsync()
+    {
+        var topics = TopicCollection.OfTopicNames(KafkaSettings.Classes.Select(_settings.Topic));
+        try
+        {
+            var answer = await _admin.DescribeTopicsAsync(topics, new DescribeTopicsOptions { RequestTimeout = QueryTimeout }).ConfigureAwait(false);
+            return answer.TopicDescriptions.Count == KafkaSettings.Classes.Length ? [.. answer.TopicDescriptions.Select(topic => ToGuid(topic.TopicId))] : null;
+        }
+        catch (KafkaException)
+        {
+            return null;
+        }
+    }
+
     public void Dispose() => _admin.Dispose();
+
+    private static Guid ToGuid(Uuid? id)
+    {
+        Span<byte> bytes = stackalloc byte[2 * sizeof(long)];
+        BinaryPrimitives.WriteInt64BigEndian(bytes, id?.MostSignificantBits.Value ?? 0);
+        BinaryPrimitives.WriteInt64BigEndian(bytes[sizeof(long)..], id?.LeastSignificantBits.Value ?? 0);
+        return new Guid(bytes, bigEndian: true);
+    }
 
     // A leader that says it is none is replaced in the client's cache, but one that has died says nothing.
     private void FindLeaders(IEnumerable<string> topics)
@@ -117,7 +141,7 @@ internal sealed class KafkaCluster : IDisposable
     {
         try
         {
-            return _admin.GetMetadata(topic, timeout).Topics[0];
+            return _admin.GetMetadata(topic, timeout).Topics.FirstOrDefault() ?? throw new IOException($"Kafka's answer does not mention {topic}");
         }
         catch (KafkaException exception)
         {

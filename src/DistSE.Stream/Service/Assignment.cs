@@ -119,26 +119,8 @@ internal sealed class Assignment : IDisposable
         }
     }
 
-    private FeederStart FindStart(FeederModel model, Lane lane, int partitionCount)
-    {
-        var home = new KafkaHome(_context.Kafka.Prefix, lane.Number, partitionCount);
-        var checkpoint = _context.Checkpoints.Load(model.Id, out var sawDamage);
-        long[] committed = [.. lane.Cursors.Select(cursor => cursor.AccountedOffset)];
-        if (checkpoint is null || checkpoint.Home.Prefix != home.Prefix)
-        {
-            return new FeederStart(home, committed, null, checkpoint is not null ? "its checkpoint is of other topics" : sawDamage ? "no checkpoint is whole" : null);
-        }
-
-        // After partitions were added, the state still holds but the offsets are those of another partition.
-        if (checkpoint.Home.Partition != home.Partition)
-        {
-            return new FeederStart(home, committed, checkpoint, null);
-        }
-
-        return checkpoint.Offsets.Zip(lane.Cursors).Any(pair => pair.First > pair.Second.EndOffset)
-            ? new FeederStart(home, committed, null, "its checkpoint lies beyond the end of the topics, which must have been made anew")
-            : new FeederStart(home, checkpoint.Offsets, checkpoint, null);
-    }
+    private FeederStart FindStart(FeederModel model, Lane lane, int partitionCount) =>
+        FeederStart.Find(model.Id, new KafkaHome(_context.Kafka.Prefix, lane.Number, partitionCount), lane, _context.Checkpoints, _context.Topics);
 
     private sealed record RunningFeeder(Lane Lane, FeederMerge Merge, FeederRunner Runner)
     {

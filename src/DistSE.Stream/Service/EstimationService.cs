@@ -16,7 +16,6 @@ internal sealed class EstimationService : IDisposable
 
     private readonly ServiceContext _context;
     private readonly FeederModel[] _models;
-    private readonly KafkaCluster _cluster;
     private readonly RegisteredSchemas? _registry;
     private readonly IConsumer<byte[], byte[]> _consumer;
     private readonly CancellationToken _stopping;
@@ -31,7 +30,6 @@ internal sealed class EstimationService : IDisposable
     public EstimationService(Settings settings, FeederModel[] models, IServiceMonitor monitor, ILogger log, CancellationToken stopping)
     {
         (_context, _models, _stopping) = (new ServiceContext(settings, monitor, log), models, stopping);
-        _cluster = new KafkaCluster(Kafka);
         _registry = Kafka.SchemaRegistry is { } registry ? new RegisteredSchemas(registry, log) : null;
         var builder = new ConsumerBuilder<byte[], byte[]>(Kafka.ConsumerConfig())
             .SetLogHandler((_, _) => { })
@@ -55,8 +53,9 @@ internal sealed class EstimationService : IDisposable
         }
 
         var gate = new ServiceGate(_context, new MessageDecoder(_registry), _models.Select(model => model.Id), _partitionCount);
-        _reader = new LaneReader(_consumer, _cluster, Kafka, gate, _context.Log);
+        _reader = new LaneReader(_consumer, _context.Cluster, Kafka, gate, _context.Log);
         _context.Log.Started(_models.Length, _partitionCount, Kafka.Group);
+        _context.Topics.Check();
         _consumer.Subscribe(KafkaSettings.Classes.Select(Kafka.Topic));
         try
         {
@@ -81,22 +80,22 @@ internal sealed class EstimationService : IDisposable
     {
         _consumer.Dispose();
         _registry?.Dispose();
-        _cluster.Dispose();
         _context.Dispose();
     }
 
     private void CheckTopics()
     {
-        _partitionCount = _cluster.PartitionCount();
+        _partitionCount = _context.Cluster.PartitionCount();
         string?[] outputs = [Kafka.RejectedTopic, Kafka.PublishesEstimates ? Kafka.EstimatesTopic : null, Kafka.PublishesEvents ? Kafka.EventsTopic : null];
         foreach (var topic in outputs.OfType<string>())
         {
-            _cluster.PartitionCount(topic);
+            _context.Cluster.PartitionCount(topic);
         }
     }
 
     private void Advance(bool untilEnd)
     {
+        _context.Topics.Check();
         _assignment?.Advance();
         if (untilEnd && _assignment?.Lanes.TrueForAll(lane => lane.HasMergedBacklog) == true)
         {
@@ -116,7 +115,7 @@ internal sealed class EstimationService : IDisposable
         var isOpen = Persist(() =>
         {
             // Keys now fall in other partitions, which only a new start can sort out.
-            if (_cluster.PartitionCount() is var count && count != _partitionCount)
+            if (_context.Cluster.PartitionCount() is var count && count != _partitionCount)
             {
                 throw new InvalidOperationException($"the topics have gone from {_partitionCount} to {count} partitions; start the service again");
             }

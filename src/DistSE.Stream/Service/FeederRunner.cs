@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using DistSE.Stream.Checkpoints;
 using DistSE.Stream.Merging;
 
 namespace DistSE.Stream.Service;

@@ -9,9 +9,6 @@ using DistSE.Stream.Pipeline;
 
 namespace DistSE.Stream.Service;
 
-/// <summary>Where a feeder begins: its offsets, and a state to restore or the reason why there is none.</summary>
-internal sealed record FeederStart(KafkaHome Home, long[] Offsets, Checkpoint? Checkpoint, string? ResetReason);
-
 /// <summary>A feeder's pipeline, restored from a checkpoint and started afresh when it fails. Used by one worker at a time.</summary>
 internal sealed class FeederState : IDisposable
 {
@@ -68,7 +65,7 @@ internal sealed class FeederState : IDisposable
         using var writer = new BinaryWriter(state);
         _pipeline.Save(writer);
         _stateBytes = (int)state.Length;
-        return new Checkpoint(_home, offsets, _model.Fingerprint, _untoldReset, new ArraySegment<byte>(state.GetBuffer(), 0, _stateBytes));
+        return new Checkpoint(_home, _context.Topics.Ids, offsets, _model.Fingerprint, _untoldReset, new ArraySegment<byte>(state.GetBuffer(), 0, _stateBytes));
     }
 
     public void Dispose() => _pipeline.Dispose();

@@ -18,6 +18,8 @@ internal sealed class ServiceContext : IDisposable
         Kafka = settings.Kafka ?? throw new InputException("the configuration has no kafka section");
         (Settings, Monitor, Log) = (settings, monitor, log);
         Checkpoints = new CheckpointFolder(settings.CheckpointFolder, Kafka.Group, log);
+        Cluster = new KafkaCluster(Kafka);
+        Topics = new TopicWatch(Cluster);
         Producer = new OutputProducer(Kafka);
         Influx = new InfluxWriter(influx, log, patience: TimeSpan.MaxValue) { ShouldYield = () => Workers.AreBehind };
         _lines = new ThreadLocal<InfluxLines>(() => new InfluxLines(influx));
@@ -32,6 +34,10 @@ internal sealed class ServiceContext : IDisposable
     public ILogger Log { get; }
 
     public CheckpointFolder Checkpoints { get; }
+
+    public KafkaCluster Cluster { get; }
+
+    public TopicWatch Topics { get; }
 
     public OutputProducer Producer { get; }
 
@@ -51,6 +57,7 @@ internal sealed class ServiceContext : IDisposable
         Workers.Dispose();
         Influx.Dispose();
         Producer.Dispose();
+        Cluster.Dispose();
         _lines.Dispose();
     }
 }

@@ -61,7 +61,7 @@ public sealed class RestartTests
     }
 
     [Fact]
-    public async Task Topics_made_anew_are_read_from_their_start()
+    public async Task Topics_without_ids_are_seen_to_be_new_while_they_are_shorter_than_the_checkpoint()
     {
         using var old = await ServiceRig.StartAsync();
         using var anew = await ServiceRig.StartAsync();
@@ -74,6 +74,28 @@ public sealed class RestartTests
 
         Assert.Contains("made anew", Assert.Single(log["StartsAfresh"]));
         Assert.InRange((await anew.Influx.QueryAsync("SELECT used FROM windows WHERE used > 0", "kept")).Count, 10, 11);
+    }
+
+    [Fact]
+    public async Task Topics_made_anew_stop_the_service_and_are_read_from_their_start_though_they_have_outgrown_the_checkpoint()
+    {
+        using var rig = await ServiceRig.StartAsync();
+        rig.Kafka.ElectController();
+        var config = rig.Configure("kept", North);
+        rig.Publish(North, seconds: 10);
+        await HostedService.RunToEndAsync(config);
+
+        await using var running = new HostedService(config, untilEnd: false);
+        await Loopback.UntilAsync(() => running.Log["Restored"].Length > 0, running.Log.ToString);
+        Array.ForEach(KafkaSettings.Classes, meterClass => rig.Kafka.RemakeTopic(rig.Settings.Topic(meterClass), partitions: 1));
+        Assert.Contains("made anew", (await Assert.ThrowsAsync<InvalidOperationException>(() => running.Ended)).Message);
+
+        rig.Publish(North, seconds: 30);
+        await rig.Influx.QueryAsync("DROP DATABASE kept");
+        var log = await HostedService.RunToEndAsync(config);
+
+        Assert.Contains("its topics have been made anew", Assert.Single(log["StartsAfresh"]));
+        Assert.InRange((await rig.Influx.QueryAsync("SELECT used FROM windows WHERE used > 0", "kept")).Count, 15, 16);
     }
 
     [Fact]

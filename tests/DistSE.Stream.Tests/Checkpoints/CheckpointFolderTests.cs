@@ -4,6 +4,8 @@ namespace DistSE.Stream.Tests.Checkpoints;
 
 public sealed class CheckpointFolderTests : IDisposable
 {
+    private static readonly Guid[] TopicIds = [Guid.NewGuid(), Guid.Empty, Guid.NewGuid()];
+
     private readonly ScratchFolder _scratch = new();
     private readonly RecordedLog _log = new();
 
@@ -16,6 +18,7 @@ public sealed class CheckpointFolderTests : IDisposable
         Assert.True(folder.TrySave("north", At(1)) && folder.TrySave("north", At(2)) && folder.TrySave("north", At(3)));
         var newest = folder.Load("north", out var sawDamage)!;
         Assert.Equal((At(3).Home, "fingerprint", "why"), (newest.Home, newest.Fingerprint, newest.UntoldReset));
+        Assert.Equal(TopicIds, newest.TopicIds);
         Assert.Equal([3, 20, 30], newest.Offsets);
         Assert.Equal([1, 2, 3], newest.State.ToArray());
         Assert.False(sawDamage);
@@ -56,5 +59,5 @@ public sealed class CheckpointFolderTests : IDisposable
         Assert.ThrowsAny<IOException>(() => folder.Load("north", out _));
     }
 
-    private static Checkpoint At(int offset) => new(new KafkaHome("distse", 1, 4), [offset, 20, 30], "fingerprint", "why", new byte[] { 1, 2, (byte)offset });
+    private static Checkpoint At(int offset) => new(new KafkaHome("distse", 1, 4), TopicIds, [offset, 20, 30], "fingerprint", "why", new byte[] { 1, 2, (byte)offset });
 }

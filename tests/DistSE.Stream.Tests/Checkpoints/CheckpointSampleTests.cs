@@ -15,6 +15,7 @@ public sealed class CheckpointSampleTests
     // The model says 600 kW, so only a state that has been restored can know this.
     private const double LearnedKw = 420;
 
+    private static readonly Guid[] TopicIds = [Guid.Empty, new("01234567-89ab-cdef-0123-456789abcdef"), Guid.Empty];
     private static readonly string Samples = Repository.File("tests/DistSE.Stream.Tests/Samples");
 
     [Fact]
@@ -36,6 +37,7 @@ public sealed class CheckpointSampleTests
         pipeline.Tick(StartUs + (2 * SavedScans + 3) * UnixTime.UsPerSecond);
 
         Assert.Equal((model.Fingerprint, new KafkaHome("distse", 2, 4)), (checkpoint.Fingerprint, checkpoint.Home));
+        Assert.Equal(TopicIds, checkpoint.TopicIds);
         Assert.Equal([0, SavedScans, 0], checkpoint.Offsets);
         Assert.Equal([3, 0], results.Select(result => result.Counts!.Value.Used));
         Assert.InRange(results[^1].Estimate.LoadVa(0).Real / 1000, LearnedKw - 20, LearnedKw + 20);
@@ -54,6 +56,6 @@ public sealed class CheckpointSampleTests
         using var writer = new BinaryWriter(state);
         pipeline.Save(writer);
         using var file = File.Create(Path.Combine(Samples, $"checkpoint-v{Checkpoint.Version}"));
-        new Checkpoint(new KafkaHome("distse", 2, 4), [0, SavedScans, 0], model.Fingerprint, "", state.ToArray()).WriteTo(file);
+        new Checkpoint(new KafkaHome("distse", 2, 4), TopicIds, [0, SavedScans, 0], model.Fingerprint, "", state.ToArray()).WriteTo(file);
     }
 }

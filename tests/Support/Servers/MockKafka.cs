@@ -34,6 +34,16 @@ internal sealed class MockKafka : IDisposable
 
     public void CreateTopic(string topic, int partitions) => Check(CreateTopic(_cluster, topic, partitions, 1));
 
+    /// <summary>Deletes a topic and creates it again, empty and with another id.</summary>
+    public void RemakeTopic(string topic, int partitions)
+    {
+        Check(DeleteTopic(_cluster, topic));
+        CreateTopic(topic, partitions);
+    }
+
+    /// <summary>It has none at first, and without one it does not describe topics.</summary>
+    public void ElectController() => SetController(_cluster, broker: 1);
+
     /// <summary>Drops every connection and refuses new ones; the messages stay.</summary>
     public void Stop(int broker = AllBrokers) => Check(SetBrokerDown(_cluster, broker));
 
@@ -102,6 +112,12 @@ internal sealed class MockKafka : IDisposable
 
     [DllImport(NativeLibraryName, EntryPoint = "rd_kafka_mock_topic_create", BestFitMapping = false)]
     private static extern ErrorCode CreateTopic(nint cluster, [MarshalAs(UnmanagedType.LPStr)] string topic, int partitions, int replicas);
+
+    [DllImport(NativeLibraryName, EntryPoint = "rd_kafka_mock_topic_delete", BestFitMapping = false)]
+    private static extern ErrorCode DeleteTopic(nint cluster, [MarshalAs(UnmanagedType.LPStr)] string topic);
+
+    [DllImport(NativeLibraryName, EntryPoint = "rd_kafka_mock_set_controller_id")]
+    private static extern void SetController(nint cluster, int broker);
 
     [DllImport(NativeLibraryName, EntryPoint = "rd_kafka_mock_partition_set_leader", BestFitMapping = false)]
     private static extern ErrorCode SetLeader(nint cluster, [MarshalAs(UnmanagedType.LPStr)] string topic, int partition, int broker);

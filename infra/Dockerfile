@@ -8,7 +8,6 @@ RUN dotnet publish src/DistSE.Cli --configuration Release --output /app \
 FROM mcr.microsoft.com/dotnet/aspnet:10.0.11-noble
 COPY --from=build /app /app
 COPY samples/ieee33 /usr/share/distse/ieee33
-COPY THIRD-PARTY-NOTICES.md /usr/share/distse/
 # A new volume takes its owner from the folder that it is mounted on.
 RUN ln -s /app/distse /usr/local/bin/distse \
  && install -d -o 1654 -g 1654 /var/lib/distse

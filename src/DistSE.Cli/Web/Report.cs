@@ -91,7 +91,6 @@ internal sealed partial class Report(PageModel model)
             <meta http-equiv="Content-Security-Policy" content="{ContentPolicy}">
             <script type="application/json" id="report">{dataJson}</script>
             <style>{string.Concat(styles)}</style>
-            <!-- Charts by Apache ECharts, under the Apache License 2.0: apache.org/licenses/LICENSE-2.0 -->
             <script>{Assets.Read(Assets.ChartLibrary)}</script>
             <script type="importmap">{PageJson.Write(new { Imports = modules })}</script>
             <script type="module">import "main.js";</script>

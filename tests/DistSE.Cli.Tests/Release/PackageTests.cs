@@ -31,26 +31,33 @@ public sealed class Packages : IDisposable
 
 public sealed class PackageTests(Packages packages) : IClassFixture<Packages>
 {
+    private const string ToolFolder = "tools/net10.0/any/";
+
     private static readonly string Version = typeof(CommandTree).Assembly.GetName().Version!.ToString(3);
     private static readonly string Network = Repository.File("samples/ieee33/Master.dss");
 
     [Theory]
     [InlineData("DistSE", "lib/net10.0/DistSE.Core.xml")]
     [InlineData("DistSE.Stream", "lib/net10.0/DistSE.Stream.xml")]
-    [InlineData("DistSE.Cli", "tools/net10.0/any/CSparse.dll", "licenses/librdkafka.txt")]
+    [InlineData("DistSE.Cli", $"{ToolFolder}CSparse.dll", $"{ToolFolder}THIRD-PARTY-NOTICES.md")]
     public void A_package_holds_its_documents(string id, params string[] own)
     {
-        using var package = ZipFile.OpenRead(Path.Combine(packages.Feed, $"{id}.{Version}.nupkg"));
         string[] expected = ["README.md", "THIRD-PARTY-NOTICES.md", .. own];
-        Assert.Empty(expected.Except(package.Entries.Select(entry => entry.FullName)));
+        Assert.Empty(expected.Except(FilesOf(id)));
     }
 
+    [Theory]
+    [InlineData("DistSE", "lib/net10.0/DistSE.Core.dll")]
+    [InlineData("DistSE.Stream", "lib/net10.0/DistSE.Stream.dll")]
+    public void A_library_carries_nobody_elses_code(string id, string own) =>
+        Assert.Equal([own], FilesOf(id).Where(file => file.EndsWith(".dll", StringComparison.Ordinal)));
+
     [Fact]
-    public void The_notices_name_every_library_that_the_tool_carries()
+    public void The_tool_carries_the_licence_files_of_its_libraries()
     {
-        var locked = JsonNode.Parse(File.ReadAllText(Repository.File("src/DistSE.Cli/packages.lock.json")))!["dependencies"]!["net10.0"]!.AsObject();
-        var notices = File.ReadAllText(Repository.File("THIRD-PARTY-NOTICES.md"));
-        Assert.All(locked.Where(library => (string?)library.Value!["type"] != "Project"), library => Assert.Contains(library.Key, notices));
+        List<string> expected = ["librdkafka.redist/LICENSES.txt", "Apache.Avro/LICENSE", "Newtonsoft.Json/LICENSE.md", "System.Numerics.Tensors/THIRD-PARTY-NOTICES.TXT"];
+        expected.AddRange(File.Exists("/usr/share/common-licenses/LGPL-2.1") ? ["CSparse/LGPL-2.1"] : []);
+        Assert.Empty(expected.Select(file => $"{ToolFolder}licenses/{file}").Except(FilesOf("DistSE.Cli")));
     }
 
     [Fact]
@@ -87,23 +94,25 @@ public sealed class PackageTests(Packages packages) : IClassFixture<Packages>
         Assert.True(lowestPu[^1] < lowestPu[0], string.Join('\n', lines));
     }
 
-    /// <summary>Dependencies come from NuGet's cache, but never our own packages, of which it may hold an older build.</summary>
-    private string OfflineSources()
+    private List<string> FilesOf(string id)
     {
-        var cache = Shell.Succeed(Repository.Root, "dotnet", "nuget", "locals", "global-packages", "--list").Split(": ", 2)[1].Trim();
-        return $"""
-            <configuration>
-              <packageSources>
-                <clear />
-                <add key="packed" value="{SecurityElement.Escape(packages.Feed)}" />
-                <add key="cache" value="{SecurityElement.Escape(cache)}" />
-              </packageSources>
-              <packageSourceMapping>
-                <clear />
-                <packageSource key="packed"><package pattern="DistSE*" /></packageSource>
-                <packageSource key="cache"><package pattern="*" /></packageSource>
-              </packageSourceMapping>
-            </configuration>
-            """;
+        using var package = ZipFile.OpenRead(Path.Combine(packages.Feed, $"{id}.{Version}.nupkg"));
+        return [.. package.Entries.Select(entry => entry.FullName)];
     }
+
+    /// <summary>Dependencies come from NuGet's cache, but never our own packages, of which it may hold an older build.</summary>
+    private string OfflineSources() => $"""
+        <configuration>
+          <packageSources>
+            <clear />
+            <add key="packed" value="{SecurityElement.Escape(packages.Feed)}" />
+            <add key="cache" value="{SecurityElement.Escape(Shell.PackageCache)}" />
+          </packageSources>
+          <packageSourceMapping>
+            <clear />
+            <packageSource key="packed"><package pattern="DistSE*" /></packageSource>
+            <packageSource key="cache"><package pattern="*" /></packageSource>
+          </packageSourceMapping>
+        </configuration>
+        """;
 }

@@ -4,6 +4,11 @@ namespace DistSE.Cli.Tests.Release;
 
 internal static class Shell
 {
+    private static readonly Lazy<string> Cache = new(() => Succeed(Repository.Root, "dotnet", "nuget", "locals", "global-packages", "--list").Split(": ", 2)[1].Trim());
+
+    /// <summary>Where NuGet has unpacked the restored packages.</summary>
+    public static string PackageCache => Cache.Value;
+
     /// <summary>Runs a program that must succeed in a folder, and returns its standard output.</summary>
     public static string Succeed(string folder, string program, params string[] arguments)
     {

@@ -14,14 +14,14 @@ internal sealed class IngestC37118Command : ICommand
     private readonly Option<string?> _out = new("--out") { Description = "Write a recording: .csv, .csv.gz or .avro.", HelpName = "file" };
     private readonly Option<string?> _sensors = new("--sensors") { Description = "Pass on the channels in this table. Default: every phasor.", HelpName = "file" };
     private readonly Option<bool> _allChannels = new("--all-channels") { Description = "Pass on frequency, analog and digital channels too." };
-    private readonly Option<string?> _writeSensors = new("--write-sensors") { Description = "Write a starting sensors table from the configuration frame.", HelpName = "file" };
+    private readonly Option<string?> _template = new("--sensors-template") { Description = "Write a starting sensors table from the configuration frame.", HelpName = "file" };
     private readonly PmuSourceFlags _source;
     private readonly KafkaFlags _kafka;
 
     public IngestC37118Command()
     {
         _source = new PmuSourceFlags(_command);
-        foreach (var option in (Option[])[_out, _sensors, _allChannels, _writeSensors])
+        foreach (var option in (Option[])[_out, _sensors, _allChannels, _template])
         {
             _command.Options.Add(option);
         }
@@ -42,23 +42,30 @@ internal sealed class IngestC37118Command : ICommand
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var source = _source.Read(parsed);
-        CheckOutputs(parsed);
-        var isLive = _source.FilePath(parsed) is null;
-        var selection = new ChannelSelection(parsed.GetValue(_sensors) is { } table ? SensorTable.ReadClasses(table).Keys : null, parsed.GetValue(_allChannels));
+        CheckFlags(parsed);
+        var (isLive, table) = (_source.FilePath(parsed) is null, parsed.GetValue(_sensors));
+        var selection = new ChannelSelection(table is null ? null : SensorTable.ReadClasses(table).Keys, parsed.GetValue(_allChannels));
         var feederId = _kafka.AreGiven(parsed) ? _kafka.FeederId(parsed) : null;
         using var producer = feederId is null ? null : new ReadingProducer(_kafka.Read(parsed));
         using var recording = parsed.GetValue(_out) is { } path ? new RecordingOutput(path) : null;
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        using var progress = new ProgressLine("ingesting");
+        using var progress = new ProgressLine("ingest");
 
-        var (decoder, readingCount) = (new StreamDecoder(), 0L);
-        decoder.Noted += progress.Say;
-        decoder.Configured += selection.Learn;
-        decoder.Configured += layout => progress.Say(Describe(layout));
-        WriteSensorsOnce(decoder, parsed.GetValue(_writeSensors), progress, stopAfter: producer is null && recording is null ? stop : null);
-        decoder.Decoded += decoded =>
+        var (decoder, readingCount) = (CreateDecoder(selection, progress), 0L);
+        WriteTemplateOnce(decoder, parsed.GetValue(_template), progress, stopAfter: producer is null && recording is null ? stop : null);
+        decoder.Decoded += decoded => PassOn(selection.Filter(decoded));
+        await PourAsync(source, decoder, progress, stop.Token);
+        producer?.Flush();
+        progress.Say(Tally(decoder, readingCount));
+        if (table is not null && decoder.DataFrames > 0 && readingCount == 0)
         {
-            var batch = selection.Filter(decoded);
+            throw new InputException($"names no channel of this stream; {_template.Name} lists them", new Place(table));
+        }
+
+        return cancellation.IsCancellationRequested && !isLive ? 1 : 0;
+
+        void PassOn(ReadingBatch batch)
+        {
             producer?.Send(feederId!, MeterClass.Pmu, batch.Readings, isLive ? null : batch.ReceivedUs);
             recording?.Write(batch);
             if (isLive)
@@ -68,14 +75,22 @@ internal sealed class IngestC37118Command : ICommand
 
             readingCount += batch.Readings.Length;
             progress.Report(null, () => Tally(decoder, readingCount));
-        };
+        }
+    }
 
-        await PourAsync(source, decoder, progress, stop.Token);
-        producer?.Flush();
-        progress.Say(Tally(decoder, readingCount));
-        return decoder.DataFrames > 0 && readingCount == 0 && parsed.GetValue(_sensors) is { } unmatched
-            ? throw new InputException("names no channel of this stream; --write-sensors lists them", new Place(unmatched))
-            : cancellation.IsCancellationRequested && !isLive ? 1 : 0;
+    private static StreamDecoder CreateDecoder(ChannelSelection selection, ProgressLine progress)
+    {
+        var decoder = new StreamDecoder();
+        decoder.Noted += progress.Say;
+        decoder.Configured += layout =>
+        {
+            progress.Say(Describe(layout));
+            if (selection.Learn(layout) is { } warning)
+            {
+                progress.Say($"warning: {warning}");
+            }
+        };
+        return decoder;
     }
 
     private static async Task PourAsync(PmuSource source, StreamDecoder decoder, ProgressLine progress, CancellationToken stop)
@@ -90,27 +105,33 @@ internal sealed class IngestC37118Command : ICommand
         }
     }
 
-    private void CheckOutputs(ParseResult parsed)
+    private void CheckFlags(ParseResult parsed)
     {
-        var (recording, table) = (parsed.GetValue(_out), parsed.GetValue(_writeSensors));
+        var (recording, table) = (parsed.GetValue(_out), parsed.GetValue(_template));
         if ((recording ?? table) is null && !_kafka.AreGiven(parsed))
         {
             throw new InputException("say where the readings go: --out FILE, or --feeder ID with --bootstrap HOST:PORT");
         }
 
-        if (File.Exists(table))
+        if (parsed.GetValue(_allChannels) && parsed.GetValue(_sensors) is not null)
         {
-            throw new InputException("exists already, and may hold your edits; give --write-sensors a new name", new Place(table));
+            throw new InputException($"give {_sensors.Name} or {_allChannels.Name}, not both");
         }
 
-        if (recording is not null && ((string?[])[_source.FilePath(parsed), parsed.GetValue(_sensors)]).Any(input => input is not null && Path.GetFullPath(input) == Path.GetFullPath(recording)))
+        if (File.Exists(table))
         {
-            throw new InputException("is an input too, and would be overwritten", new Place(recording));
+            throw new InputException("exists already, and may hold your edits; give --sensors-template a new name", new Place(table));
+        }
+
+        string?[] others = [_source.FilePath(parsed), parsed.GetValue(_sensors), table];
+        if (recording is not null && others.OfType<string>().Select(Path.GetFullPath).Contains(Path.GetFullPath(recording)))
+        {
+            throw new InputException("is named for something else too, and would be overwritten", new Place(recording));
         }
     }
 
     /// <param name="stopAfter">Cancelled once the table is written, where that is all there is to do.</param>
-    private static void WriteSensorsOnce(StreamDecoder decoder, string? path, ProgressLine progress, CancellationTokenSource? stopAfter) =>
+    private static void WriteTemplateOnce(StreamDecoder decoder, string? path, ProgressLine progress, CancellationTokenSource? stopAfter) =>
         decoder.Configured += layout =>
         {
             if (path is not null)

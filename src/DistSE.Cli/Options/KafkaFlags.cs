@@ -19,19 +19,19 @@ internal sealed class KafkaFlags
         }
     }
 
-    /// <summary>Whether the command line names brokers, itself or through a configuration.</summary>
-    public bool AreGiven(ParseResult parsed) => (parsed.GetValue(_bootstrap) ?? parsed.GetValue(_config)) is not null;
+    /// <summary>Whether any of them is given, so that the others are needed too.</summary>
+    public bool AreGiven(ParseResult parsed) => (parsed.GetValue(_feeder) ?? parsed.GetValue(_bootstrap) ?? parsed.GetValue(_config)) is not null;
 
     public static string CheckFeederId(string id) => FeederKey.Fault(id) is { } fault ? throw new InputException(fault, subject: "--feeder") : id;
 
     public string FeederId(ParseResult parsed) => CheckFeederId(parsed.GetValue(_feeder) ?? throw new InputException("say which feeder with --feeder ID"));
 
-    public Settings ReadSettings(ParseResult parsed) => parsed.GetValue(_config) is { } path ? SettingsFile.Read(path) : new Settings();
-
-    public KafkaSettings Read(ParseResult parsed) => (ReadSettings(parsed).Kafka, parsed.GetValue(_bootstrap)) switch
+    public KafkaSettings Read(ParseResult parsed) => (Configured(parsed), parsed.GetValue(_bootstrap)) switch
     {
         ({ } configured, var bootstrap) => configured with { Bootstrap = bootstrap ?? configured.Bootstrap },
         (null, { } bootstrap) => new KafkaSettings { Bootstrap = bootstrap },
         _ => throw new InputException("say where Kafka is, with --bootstrap HOST:PORT or a --config that has a kafka section"),
     };
+
+    private KafkaSettings? Configured(ParseResult parsed) => parsed.GetValue(_config) is { } path ? SettingsFile.Read(path).Kafka : null;
 }

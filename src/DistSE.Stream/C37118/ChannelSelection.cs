@@ -29,12 +29,17 @@ internal sealed class ChannelSelection(IEnumerable<string>? tableIds, bool takes
             Device = station.Id,
         };
 
-    public void Learn(StreamLayout layout)
+    /// <summary>Takes note of a configuration. Returns a warning if nothing that it describes would be passed on.</summary>
+    public string? Learn(StreamLayout layout)
     {
         if (tableIds is null)
         {
             _wanted.UnionWith(StartingSensors(layout).Select(sensor => sensor.Id));
+            return null;
         }
+
+        string[] ids = [.. layout.Stations.SelectMany(station => station.ChannelIds)];
+        return _wanted.Overlaps(ids) ? null : $"the sensors table names none of these channels, whose ids are like {ids.FirstOrDefault()}";
     }
 
     public ReadingBatch Filter(ReadingBatch batch) =>

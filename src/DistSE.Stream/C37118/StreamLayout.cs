@@ -34,6 +34,12 @@ internal sealed record Station(
 
     public string RocofId { get; } = $"{Id}.rocof";
 
+    public IEnumerable<string> ChannelIds =>
+    [
+        .. Phasors.SelectMany(phasor => (string[])[phasor.MagnitudeId, phasor.AngleId]), FrequencyId, RocofId,
+        .. Analogs.Select(analog => analog.Id), .. Digitals.SelectMany(word => word.Ids).OfType<string>(),
+    ];
+
     public int BlockLength =>
         sizeof(ushort) * (1 + Digitals.Length)
         + Width(DataFormat.FloatPhasors) * 2 * Phasors.Length

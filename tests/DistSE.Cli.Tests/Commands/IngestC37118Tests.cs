@@ -33,15 +33,24 @@ public sealed class IngestC37118Tests : IDisposable
     public void The_starting_table_once_edited_chooses_the_channels()
     {
         var capture = new C37118Capture("one-pmu-rectangular").Path;
-        Ingest("--file", capture, "--write-sensors", _scratch["start.csv"]);
+        Ingest("--file", capture, "--sensors-template", _scratch["start.csv"]);
         Assert.Equal(["Blue_PMU.VALPM.ang", "pmu", "v_ang", "bus.blue_pmu", "1", "a", "deg"], Rows("start.csv")[3][..7]);
 
         File.WriteAllLines(_scratch["edited.csv"], File.ReadLines(_scratch["start.csv"]).Where(line => !line.Contains("V1LPM", StringComparison.Ordinal)));
         Ingest("--file", capture, "--sensors", _scratch["edited.csv"], "--out", _scratch["out.csv"]);
         Assert.Equal(Rows("edited.csv").Select(cells => cells[0]), Rows("out.csv").Select(cells => cells[1]).Distinct());
 
-        var again = Tool.Run("ingest", "c37118", "--file", capture, "--write-sensors", _scratch["edited.csv"]);
+        var again = Tool.Run("ingest", "c37118", "--file", capture, "--sensors-template", _scratch["edited.csv"]);
         Assert.Equal((2, 6), (again.ExitCode, Rows("edited.csv").Count));
+    }
+
+    [Fact]
+    public void A_table_that_names_no_channel_is_pointed_out_as_soon_as_the_configuration_comes()
+    {
+        var table = _scratch.Write("other.csv", "id,class,quantity,element,phase\nv,pmu,v_mag,bus.1,a\n");
+        var result = Tool.Run("ingest", "c37118", "--file", new C37118Capture("one-pmu-rectangular").Path, "--sensors", table, "--out", _scratch["out.csv"]);
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains("warning: the sensors table names none of these channels, whose ids are like Blue_PMU.", result.Error);
     }
 
     [Fact]
@@ -62,6 +71,8 @@ public sealed class IngestC37118Tests : IDisposable
     [InlineData("--file text.bin --out text.bin", "would be overwritten")]
     [InlineData("--file text.bin", "say where the readings go")]
     [InlineData("--connect localhost --out o.csv", "is not host:port")]
+    [InlineData("--file text.bin --out o.csv --feeder north", "say where Kafka is")]
+    [InlineData("--file text.bin --out o.csv --sensors s.csv --all-channels", "not both")]
     [InlineData("--out o.csv", "give one source")]
     public void Bad_input_is_explained(string arguments, string message)
     {

@@ -75,5 +75,5 @@ internal static partial class Log
     public static partial void InfluxAvailable(this ILogger log);
 
     [LoggerMessage(402, LogLevel.Error, "InfluxDB stored only part of a write, which a retry cannot cure: {Reason}")]
-    public static partial void InfluxRefusedPoints(this ILogger log, string reason);
+    public static partial void PointsRefused(this ILogger log, string reason);
 }

@@ -80,7 +80,7 @@ internal sealed class ReplayProgress : IDisposable
     {
         if (++_unknownSensors <= MostUnknownNamed)
         {
-            _line.Say($"warning: {TableFile.Quote(sensor)} is not in the sensors table; its readings are counted and left out");
+            _line.Say($"warning: {UserText.Quote(sensor)} is not in the sensors table; its readings are counted and left out");
         }
     }
 }

@@ -41,5 +41,5 @@ internal sealed class ConsoleLog(bool asJson) : ILogger
         Console.Error.WriteLine(entry.ToJsonString(Readable));
     }
 
-    private static string SnakeCase(string name) => JsonNamingPolicy.SnakeCaseLower.ConvertName(name);
+    public static string SnakeCase(string name) => JsonNamingPolicy.SnakeCaseLower.ConvertName(name);
 }

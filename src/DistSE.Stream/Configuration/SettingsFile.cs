@@ -1,6 +1,5 @@
 using System.Net;
 using DistSE.Estimation;
-using DistSE.Formats.Tables;
 using DistSE.Stream.Kafka;
 using DistSE.Stream.Pipeline;
 
@@ -51,7 +50,7 @@ internal static class SettingsFile
 
         if (!IPAddress.TryParse(host, out var address))
         {
-            http.Refuse("host", $"{TableFile.Quote(host)} is not an IP address such as 127.0.0.1 or 0.0.0.0");
+            http.Refuse("host", $"{UserText.Quote(host)} is not an IP address such as 127.0.0.1 or 0.0.0.0");
         }
 
         return address;

@@ -1,3 +1,4 @@
+using DistSE.Formats;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 using YamlDotNet.RepresentationModel;
@@ -39,7 +40,7 @@ internal sealed class YamlFile(string path, Func<string, string?> environment)
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException or InvalidOperationException)
         {
-            throw Refusal(exception is FileNotFoundException ? "there is no such file" : $"cannot be read: {exception.Message}");
+            throw Refusal(exception is FileNotFoundException ? FileHints.Missing(Path) : $"cannot be read: {exception.Message}");
         }
     }
 

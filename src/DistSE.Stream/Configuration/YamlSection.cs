@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using DistSE.Formats.Tables;
 using DistSE.Stream.Pipeline;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
@@ -62,7 +61,7 @@ internal sealed partial class YamlSection
         var value = text is null ? null : parse(text);
         if (text is not null && value is null)
         {
-            Refuse(key, $"{TableFile.Quote(text)} is not {expected}");
+            Refuse(key, $"{UserText.Quote(text)} is not {expected}");
         }
 
         return value;
@@ -74,7 +73,7 @@ internal sealed partial class YamlSection
         var chosen = Texts(key);
         foreach (var unknown in chosen?.Except(choices) ?? [])
         {
-            Refuse(key, $"{TableFile.Quote(unknown)} is not one of {string.Join(", ", choices)}");
+            Refuse(key, $"{UserText.Quote(unknown)} is not one of {string.Join(", ", choices)}");
         }
 
         return chosen?.ToHashSet();

@@ -158,7 +158,7 @@ internal sealed partial class InfluxWriter : IDisposable
                     _largestBodyBytes = Math.Min(_largestBodyBytes, body.Length * 3 / 4);
                     return false;
                 case 400 or 422 when failure.Message.Contains("partial write", StringComparison.Ordinal):
-                    _log.InfluxRefusedPoints(failure.Message);
+                    _log.PointsRefused(failure.Message);
                     Stored(body, int.TryParse(DroppedCount().Match(failure.Message).Groups[1].ValueSpan, out var dropped) ? dropped : 1);
                     return true;
                 case 0 or 408 or 429 or >= 500:

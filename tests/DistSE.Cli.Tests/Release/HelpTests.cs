@@ -3,24 +3,14 @@ using System.Text.Json.Nodes;
 
 namespace DistSE.Cli.Tests.Release;
 
-/// <summary>Commands and flags are kept for good, so a change to any of them has to show in review.</summary>
 public sealed class HelpTests
 {
-    private static readonly string Snapshot = Repository.File("tests/DistSE.Cli.Tests/Samples/help.txt");
-
     [Fact]
     public void Every_help_has_an_example_and_is_as_recorded()
     {
         var pages = Paths(CommandTree.Build(), []).Select(path => $"$ {string.Join(' ', ["distse", .. path])} --help\n{Tool.Succeed([.. path, "--help"]).Output}").ToList();
         Assert.All(pages, page => Assert.Matches(@"Example:\s+distse ", page));
-
-        var all = string.Concat(pages).ReplaceLineEndings("\n");
-        if (Environment.GetEnvironmentVariable("DISTSE_RECORD_HELP") == "1")
-        {
-            File.WriteAllText(Snapshot, all);
-        }
-
-        Assert.Equal(File.ReadAllText(Snapshot), all);
+        Snapshot.AssertAsRecorded("help.txt", string.Concat(pages));
     }
 
     [Fact]
@@ -34,7 +24,7 @@ public sealed class HelpTests
     public void The_keys_of_estimation_are_the_flags_of_run()
     {
         var schema = JsonNode.Parse(File.ReadAllText(Repository.File("schemas/config.schema.json")))!;
-        var keys = (schema["$defs"] ?? schema["definitions"])!["estimation"]!["properties"]!.AsObject().Select(key => $"--{key.Key.Replace('_', '-')}");
+        var keys = schema["$defs"]!["estimation"]!["properties"]!.AsObject().Select(key => $"--{key.Key.Replace('_', '-')}");
         var flags = CommandTree.Build().Subcommands.Single(command => command.Name == "run").Options.Select(option => option.Name);
         Assert.Equal(flags.Except(["--config", "--port", "--until-end"]).Order(), keys.Order());
     }

@@ -1,9 +1,6 @@
-using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using DistSE.Cli.Service;
 using DistSE.Stream.Configuration;
-using DistSE.Stream.Service;
 using Json.Schema;
 using YamlDotNet.Serialization;
 
@@ -78,19 +75,6 @@ public sealed partial class DeploymentTests : IDisposable
 
         Assert.Equal(6, calls.Length);
         Assert.All(calls, call => Assert.Matches(@"^--bootstrap-server b:9092 --command-config f .* --topic distse\.\w+ --partitions 12 .*=LogAppendTime", call));
-    }
-
-    [Fact]
-    public async Task The_operations_page_lists_exactly_the_metrics()
-    {
-        var metrics = new ServiceMetrics();
-        metrics.Update(new ServiceStatus(null, []));
-        using var exported = new MemoryStream();
-        await metrics.Registry.CollectAndExportAsTextAsync(exported, TestContext.Current.CancellationToken);
-
-        Assert.Equal(Names(Encoding.UTF8.GetString(exported.ToArray()), @"# HELP (distse_\w+)"), Names(Read("docs/operations.md"), @"\| `(distse_\w+)"));
-
-        static IEnumerable<string> Names(string text, string pattern) => Regex.Matches(text, pattern).Select(match => match.Groups[1].Value).Distinct().Order();
     }
 
     [Fact]

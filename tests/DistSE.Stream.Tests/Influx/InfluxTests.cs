@@ -43,7 +43,7 @@ public sealed class InfluxTests
 
         await writer.WriteAsync("big value=\"text\" 1\nother value=1 1\n"u8.ToArray());
         Assert.Equal((30_001, 1, 0), (writer.StoredLines, writer.RefusedLines, writer.Retries));
-        Assert.Contains("field type conflict", Assert.Single(_log["InfluxRefusedPoints"]));
+        Assert.Contains("field type conflict", Assert.Single(_log["PointsRefused"]));
 
         influx.Stop();
         var waiting = writer.WriteAsync("other value=2 2\n"u8.ToArray());

@@ -1,35 +1,34 @@
 namespace DistSE.Numerics;
 
 /// <summary>S = Uᵀ U for a dense symmetric matrix, with the whitening U⁻ᵀ that follows from it.</summary>
-internal sealed class Cholesky
+internal sealed class Cholesky(Matrix? storage = null)
 {
     // A pivot this far below its diagonal entry is rounding error.
     private const double SmallestPivotFraction = 1e-14;
 
-    private readonly Matrix _upper = new();
+    private double[] _inversePivots = [];
 
     /// <summary>U, until the next factorisation.</summary>
-    public Matrix Upper => _upper;
+    public Matrix Upper { get; } = storage ?? new Matrix();
 
     /// <summary>Reads the upper triangle. Returns false where the matrix is not positive definite.</summary>
     public bool TryFactor(Matrix symmetric)
     {
-        _upper.CopyFrom(symmetric);
-        for (var first = 0; first < _upper.Rows; first += Matrix.TileRows)
+        Upper.CopyFrom(symmetric);
+        _inversePivots = _inversePivots.Length < Upper.Rows ? new double[Upper.Rows] : _inversePivots;
+        for (var first = 0; first < Upper.Rows; first += Matrix.TileRows)
         {
-            var firstColumn = first / Matrix.TileColumns * Matrix.TileColumns;
-            SubtractEarlierBlocks(_upper, first, firstColumn, _upper.Stride);
-            for (var row = first; row < Math.Min(first + Matrix.TileRows, _upper.Rows); row++)
+            var diagonal = first / Matrix.TileColumns * Matrix.TileColumns;
+            SubtractEarlierTiles(Upper, 0, first, diagonal);
+            if (!TryFactorTile(symmetric, first, diagonal))
             {
-                SubtractEarlierRows(_upper, first, row, firstColumn.._upper.Stride);
-                var pivot = _upper[row, row];
-                if (!(pivot > SmallestPivotFraction * symmetric[row, row] && double.IsFinite(pivot)))
-                {
-                    return false;
-                }
+                return false;
+            }
 
-                Lanes.Scale(_upper.Lanes(row)[firstColumn..], 1 / Math.Sqrt(pivot));
-                _upper.Lanes(row)[..row].Clear();
+            for (var column = diagonal + Matrix.TileColumns; column < Upper.Columns; column += Matrix.TileColumns)
+            {
+                SubtractEarlierTiles(Upper, 0, first, column);
+                SolveTile(Upper, first, column);
             }
         }
 
@@ -37,7 +36,7 @@ internal sealed class Cholesky
     }
 
     /// <summary>A row's variance, given the rows before it. Their product is the determinant.</summary>
-    public double Pivot(int row) => _upper[row, row] * _upper[row, row];
+    public double Pivot(int row) => Upper[row, row] * Upper[row, row];
 
     /// <summary>Replaces B by U⁻ᵀ B, so that Bᵀ S⁻¹ B is the result's product with itself.</summary>
     public void Whiten(Matrix columns) => Substitute(columns, isLower: false);
@@ -45,7 +44,7 @@ internal sealed class Cholesky
     /// <summary>Writes U⁻ᵀ, which is lower triangular: S⁻¹ is its transpose times itself.</summary>
     public void Whitener(Matrix target)
     {
-        target.Reset(_upper.Rows, _upper.Rows);
+        target.Reset(Upper.Rows, Upper.Rows);
         for (var row = 0; row < target.Rows; row++)
         {
             target[row, row] = 1;
@@ -54,39 +53,53 @@ internal sealed class Cholesky
         Substitute(target, isLower: true);
     }
 
+    /// <summary>One strip of columns at a time, which then stays in the first-level cache.</summary>
     private void Substitute(Matrix columns, bool isLower)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(columns.Rows, _upper.Rows);
-        for (var first = 0; first < columns.Rows; first += Matrix.TileRows)
+        ArgumentOutOfRangeException.ThrowIfNotEqual(columns.Rows, Upper.Rows);
+        for (var column = 0; column < columns.Columns; column += Matrix.TileColumns)
         {
-            var width = isLower ? Matrix.RoundUp(first + Matrix.TileRows, Matrix.TileColumns) : columns.Stride;
-            SubtractEarlierBlocks(columns, first, 0, width, isLower);
-            for (var row = first; row < Math.Min(first + Matrix.TileRows, columns.Rows); row++)
+            var top = isLower ? column : 0;
+            for (var first = top; first < columns.Rows; first += Matrix.TileRows)
             {
-                SubtractEarlierRows(columns, first, row, ..width);
-                Lanes.Scale(columns.Lanes(row)[..width], 1 / _upper[row, row]);
+                SubtractEarlierTiles(columns, top, first, column);
+                SolveTile(columns, first, column);
             }
         }
     }
 
-    private void SubtractEarlierBlocks(Matrix target, int firstRow, int firstColumn, int endColumn, bool isLower = false)
+    /// <summary>Factors the tile on the diagonal, whose earlier tiles have been subtracted.</summary>
+    private bool TryFactorTile(Matrix symmetric, int first, int column)
     {
-        var tile = new Tile(-1, 1, _upper.Stride, target.Stride, target.Stride);
-        for (var column = firstColumn; column < endColumn; column += Matrix.TileColumns)
+        for (var row = first; row < Math.Min(first + Matrix.TileRows, Upper.Rows); row++)
         {
-            var from = isLower ? column : 0;
-            if (from < firstRow)
+            var lanes = Upper.Lanes(row).Slice(column, Matrix.TileColumns);
+            for (var earlier = first; earlier < row; earlier++)
             {
-                tile.Add(ref _upper[from, firstRow], ref target[from, column], ref target[firstRow, column], firstRow - from);
+                Lanes.AddScaled(lanes, -Upper[earlier, row], Upper.Lanes(earlier)[column..]);
             }
+
+            var pivot = Upper[row, row];
+            if (!(pivot > SmallestPivotFraction * symmetric[row, row] && double.IsFinite(pivot)))
+            {
+                return false;
+            }
+
+            Lanes.Scale(lanes, _inversePivots[row] = 1 / Math.Sqrt(pivot));
+            Upper.Lanes(row)[..row].Clear();
+        }
+
+        return true;
+    }
+
+    private void SubtractEarlierTiles(Matrix target, int top, int first, int column)
+    {
+        if (top < first)
+        {
+            new Tile(-1, 1, Upper.Stride, target.Stride, target.Stride).Add(ref Upper[top, first], ref target[top, column], ref target[first, column], first - top);
         }
     }
 
-    private void SubtractEarlierRows(Matrix target, int firstRow, int row, Range columns)
-    {
-        for (var earlier = firstRow; earlier < row; earlier++)
-        {
-            Lanes.AddScaled(target.Lanes(row)[columns], -_upper[earlier, row], target.Lanes(earlier)[columns]);
-        }
-    }
+    private void SolveTile(Matrix target, int first, int column) => new Tile(1, 1, Upper.Stride, target.Stride, target.Stride)
+        .Solve(ref Upper[first, first], _inversePivots.AsSpan(first, Math.Min(Matrix.TileRows, Upper.Rows - first)), ref target[first, column]);
 }

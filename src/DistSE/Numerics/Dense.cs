@@ -3,13 +3,14 @@ using System.Numerics.Tensors;
 namespace DistSE.Numerics;
 
 /// <summary>
-/// Dense products. The target's shape sets the extent: an operand may be larger, and its leading part is used.
+/// Dense products. The target's shape sets the extent: an operand may be larger, and its leading part is used. Blocks of zeros cost nothing.
 /// MathNet's managed product is some twenty times slower, and NuGet offers no native BLAS.
 /// </summary>
 internal static class Dense
 {
     // Keeps the strip of B that a column of tiles shares within the first-level cache.
-    private const int DepthBlock = 192;
+    private const int DepthBlock = 32 * Occupancy.Stretch;
+    private const int MostStackedTiles = 256;
 
     /// <summary>target += factor · left · right, over the columns of left or the rows of right, whichever are fewer.</summary>
     public static void AddProduct(Matrix target, double factor, Matrix left, Matrix right, bool upperOnly = false)
@@ -42,7 +43,10 @@ internal static class Dense
         target.Clear();
         for (var row = 0; row < matrix.Rows; row++)
         {
-            TensorPrimitives.MultiplyAddEstimate(matrix.Row(row), vector[row], target, target);
+            if (vector[row] != 0)
+            {
+                TensorPrimitives.MultiplyAddEstimate(matrix.Row(row), vector[row], target, target);
+            }
         }
     }
 
@@ -50,15 +54,27 @@ internal static class Dense
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(right.Columns, target.Columns);
         var tile = new Tile(factor, transposed ? 1 : left.Stride, transposed ? left.Stride : 1, right.Stride, target.Stride);
+        var tileRows = Matrix.RoundUp(target.Rows, Matrix.TileRows) / Matrix.TileRows;
+        var leftBits = tileRows <= MostStackedTiles ? stackalloc uint[tileRows] : new uint[tileRows];
         for (var first = 0; first < depth; first += DepthBlock)
         {
+            var terms = Math.Min(DepthBlock, depth - first);
+            for (var row = 0; row < target.Rows; row += Matrix.TileRows)
+            {
+                leftBits[row / Matrix.TileRows] = transposed ? Occupancy.Down(left, first, terms, row, Matrix.TileRows) : Occupancy.Along(left, row, first, terms);
+            }
+
             for (var column = 0; column < target.Columns; column += Matrix.TileColumns)
             {
-                var rows = upperOnly ? Math.Min(target.Rows, column + Matrix.TileColumns) : target.Rows;
-                for (var row = 0; row < rows; row += Matrix.TileRows)
+                var rightBits = Occupancy.Down(right, first, terms, column, Matrix.TileColumns);
+                for (var row = 0; row < (upperOnly ? Math.Min(target.Rows, column + Matrix.TileColumns) : target.Rows); row += Matrix.TileRows)
                 {
-                    ref var a = ref transposed ? ref left[first, row] : ref left[row, first];
-                    tile.Add(ref a, ref right[first, column], ref target[row, column], Math.Min(DepthBlock, depth - first));
+                    for (var bits = leftBits[row / Matrix.TileRows] & rightBits; bits != 0;)
+                    {
+                        var (skipped, count) = Occupancy.TakeRun(ref bits);
+                        ref var a = ref transposed ? ref left[first + skipped, row] : ref left[row, first + skipped];
+                        tile.Add(ref a, ref right[first + skipped, column], ref target[row, column], Math.Min(count, terms - skipped));
+                    }
                 }
             }
         }

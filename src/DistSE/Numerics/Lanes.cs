@@ -61,9 +61,21 @@ internal static class Lanes
         }
     }
 
-    /// <summary>The mean of first · second over the lanes, all of which must be in use.</summary>
+    /// <summary>Clears each lane whose size, times a factor, is below that lane's limit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double MeanProduct(Span<double> first, Span<double> second)
+    public static void ClearBelow(Span<double> target, double factor, Span<double> limits)
+    {
+        var to = Vectors(target);
+        var below = Vectors(limits)[..to.Length];
+        for (var k = 0; k < to.Length; k++)
+        {
+            to[k] = Vector512.AndNot(to[k], Vector512.LessThan(factor * Vector512.Abs(to[k]), below[k]));
+        }
+    }
+
+    /// <summary>The sum of first · second over the lanes of the first, padding included.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Dot(Span<double> first, Span<double> second)
     {
         var a = Vectors(first);
         var b = Vectors(second)[..a.Length];
@@ -73,8 +85,12 @@ internal static class Lanes
             sum = Vector512.MultiplyAddEstimate(a[k], b[k], sum);
         }
 
-        return Vector512.Sum(sum) / first.Length;
+        return Vector512.Sum(sum);
     }
+
+    /// <summary>The mean of first · second over the lanes, all of which must be in use.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double MeanProduct(Span<double> first, Span<double> second) => Dot(first, second) / first.Length;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double MeanSquare(Span<double> lanes) => MeanProduct(lanes, lanes);

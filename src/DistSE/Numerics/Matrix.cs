@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace DistSE.Numerics;
 
@@ -51,36 +53,46 @@ internal sealed class Matrix
 
     public void CopyTransposed(Matrix other)
     {
-        Reset(other.Columns, other.Rows);
-        for (var first = 0; first < Columns; first += TileRows)
+        Reshape(other.Columns, other.Rows);
+        for (var row = 0; row < Rows; row += TileRows)
         {
-            var last = Math.Min(first + TileRows, Columns);
-            for (var row = 0; row < Rows; row++)
+            for (var column = 0; column < other.Rows; column += TileRows)
             {
-                var target = Row(row);
-                for (var column = first; column < last; column++)
-                {
-                    target[column] = other[column, row];
-                }
+                Transpose(ref other[column, row], other.Stride, ref this[row, column], Stride);
             }
+        }
+
+        for (var row = 0; row < Rows; row++)
+        {
+            Lanes(row)[Columns..].Clear();
         }
     }
 
     /// <summary>Copies the upper triangle onto the lower.</summary>
     public void MirrorUpper()
     {
-        var all = Padded;
         for (var first = 0; first < Rows; first += TileRows)
         {
-            for (var row = first + 1; row < Rows; row++)
+            for (var column = 0; column < first; column += TileRows)
             {
-                var target = all.Slice(row * Stride + first, Math.Min(TileRows, row - first));
-                for (int k = 0, source = first * Stride + row; k < target.Length; k++, source += Stride)
+                Transpose(ref this[column, first], Stride, ref this[first, column], Stride);
+            }
+
+            for (var row = first + 1; row < Math.Min(first + TileRows, Rows); row++)
+            {
+                for (var column = first; column < row; column++)
                 {
-                    target[k] = all[source];
+                    this[row, column] = this[column, row];
                 }
             }
         }
+    }
+
+    /// <summary>Exchanges shape, contents and memory.</summary>
+    public void SwapWith(Matrix other)
+    {
+        (_storage, _origin, other._storage, other._origin) = (other._storage, other._origin, _storage, _origin);
+        (Rows, Columns, Stride, other.Rows, other.Columns, other.Stride) = (other.Rows, other.Columns, other.Stride, Rows, Columns, Stride);
     }
 
     public void Save(BinaryWriter writer)
@@ -111,6 +123,18 @@ internal sealed class Matrix
         {
             _storage = GC.AllocateArray<double>(needed, pinned: true);
             _origin = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_storage, 0) & (CacheLineBytes - 1)) / sizeof(double);
+        }
+    }
+
+    /// <summary>One square of a tile's height. The padding keeps it within bounds.</summary>
+    private static void Transpose(ref double source, nint sourceStride, ref double target, nint targetStride)
+    {
+        for (var row = 0; row < TileRows; row++, source = ref Unsafe.Add(ref source, 1), target = ref Unsafe.Add(ref target, targetStride))
+        {
+            Vector512.Create(
+                source, Unsafe.Add(ref source, sourceStride), Unsafe.Add(ref source, 2 * sourceStride), Unsafe.Add(ref source, 3 * sourceStride),
+                Unsafe.Add(ref source, 4 * sourceStride), Unsafe.Add(ref source, 5 * sourceStride), Unsafe.Add(ref source, 6 * sourceStride), Unsafe.Add(ref source, 7 * sourceStride))
+                .StoreUnsafe(ref target);
         }
     }
 }

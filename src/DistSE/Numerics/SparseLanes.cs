@@ -7,9 +7,9 @@ namespace DistSE.Numerics;
 /// An item is cleared only when first touched: on a large network, a separate pass to clear them costs as much as the solve.
 /// </summary>
 /// <param name="pattern">Items are stored in its order of elimination, so that a solve streams through memory.</param>
-internal sealed class SparseLanes(EliminationPattern pattern)
+internal sealed class SparseLanes(EliminationPattern pattern, Matrix? storage = null)
 {
-    private readonly Matrix _values = new();
+    private readonly Matrix _values = storage ?? new Matrix();
     private readonly bool[] _isTouched = new bool[pattern.Order.Length];
 
     /// <summary>The real parts in every lane, then the imaginary parts.</summary>

@@ -29,6 +29,24 @@ internal readonly struct Tile(double factor, nint rowStep, nint depthStep, nint 
         }
     }
 
+    /// <summary>C = A⁻¹ · C, for a lower triangular A of at most a tile's rows.</summary>
+    public void Solve(ref double a, ReadOnlySpan<double> inverseDiagonal, ref double c)
+    {
+        var half = (nuint)Vector512<double>.Count;
+        for (var row = 0; row < inverseDiagonal.Length; row++, a = ref Unsafe.Add(ref a, rowStep))
+        {
+            Vector512<double> leftSum = default, rightSum = default;
+            ref double term = ref a, lanes = ref c;
+            for (var earlier = 0; earlier < row; earlier++, term = ref Unsafe.Add(ref term, depthStep), lanes = ref Unsafe.Add(ref lanes, cStride))
+            {
+                Accumulate(term, Vector512.LoadUnsafe(ref lanes), Vector512.LoadUnsafe(ref lanes, half), ref leftSum, ref rightSum);
+            }
+
+            ((Vector512.LoadUnsafe(ref lanes) - leftSum) * inverseDiagonal[row]).StoreUnsafe(ref lanes);
+            ((Vector512.LoadUnsafe(ref lanes, half) - rightSum) * inverseDiagonal[row]).StoreUnsafe(ref lanes, half);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddWide(ref double a, ref double b, ref double c, int depth)
     {

@@ -1,22 +1,18 @@
-using DistSE.Numerics;
-
 namespace DistSE.Estimation.Screening;
 
 /// <summary>
 /// Finds the cheapest account of a window's surprise among bad readings, slipped clocks and real jumps. Causes are taken
 /// greedily, each judged with the earlier ones taken out, so one gross error does not smear onto its neighbours.
 /// </summary>
-internal sealed class Explainer(List<Row> rows, Surprise surprise)
+internal sealed class Explainer(List<Row> rows, Surprise surprise, CutFits jumpFits)
 {
     private const int MostJumps = 12;
     private const double SmallestShare = 0.01;
 
     private readonly List<(int Cut, int Jump, double ChiSquare, double Size, double Gain)> _fits = [];
 
+    /// <summary>One for each direction of the fits.</summary>
     public required IReadOnlyList<Jump> Jumps { get; init; }
-
-    /// <summary>For each row and jump, the reading's change for a jump of size 1.</summary>
-    public required Matrix JumpEffects { get; init; }
 
     /// <summary>For each PMU, what turning its clock does to each row.</summary>
     public required IReadOnlyList<double[]> Clocks { get; init; }
@@ -115,9 +111,9 @@ internal sealed class Explainer(List<Row> rows, Surprise surprise)
     private Cause? BestChange()
     {
         _fits.Clear();
-        surprise.FitAtCuts(JumpEffects, (cut, index, chiSquare, size) =>
+        jumpFits.Fit(Tolls.Least / 2, (cut, index, chiSquare, size) =>
         {
-            if (chiSquare > Tolls.Least / 2 && Math.Abs(size) <= Jumps[index].Largest)
+            if (Math.Abs(size) <= Jumps[index].Largest)
             {
                 var toll = Tolls.Step(chiSquare) + Jumps[index].Toll + (cut > 0 ? Tolls.LateCut : 0) + (Jumps[index].IsPlausible(size) ? 0 : Tolls.Implausible);
                 _fits.Add((cut, index, chiSquare, size, chiSquare - toll));
@@ -134,7 +130,7 @@ internal sealed class Explainer(List<Row> rows, Surprise surprise)
             .Select(fit => (fit, Odds: Math.Exp((fit.ChiSquare - best.ChiSquare) / blur + (fit.Gain - fit.ChiSquare - best.Gain + best.ChiSquare) / 2)))
             .Where(rival => rival.Odds > SmallestShare).ToList();
         var total = rivals.Sum(rival => rival.Odds);
-        double[] direction = [.. Enumerable.Range(0, rows.Count).Select(row => row < best.Cut ? 0 : JumpEffects[row, best.Jump])];
+        double[] direction = [.. Enumerable.Range(0, rows.Count).Select(row => row < best.Cut ? 0 : jumpFits.Directions[row, best.Jump])];
         return new Cause(direction, best.ChiSquare - best.Gain, best.ChiSquare)
         {
             Jumps = [.. rivals.OrderByDescending(rival => rival.Odds).Select(rival => new FoundJump(Jumps[rival.fit.Jump], rival.fit.Size, rival.Odds / total, best.ChiSquare, best.Cut))],

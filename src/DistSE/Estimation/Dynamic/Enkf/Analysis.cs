@@ -20,10 +20,10 @@ internal sealed class Analysis
     private readonly FilterCore _core;
     private readonly InnovationCovariance _innovation;
     private readonly State _trial;
-    private readonly Matrix _members = new();
-    private readonly Matrix _memberMisses = new();
-    private readonly Matrix _recentMisses = new();
-    private readonly Matrix _memberChanges = new();
+    private readonly Matrix _members;
+    private readonly Matrix _memberMisses;
+    private readonly Matrix _recentMisses;
+    private readonly Matrix _memberChanges;
     private readonly Matrix _scratch;
     private double[] _change = [];
     private double[] _linearPrediction = [];
@@ -31,16 +31,20 @@ internal sealed class Analysis
     public Analysis(FilterCore core)
     {
         (_layout, _core) = (core.Layout, core);
-        _innovation = new InnovationCovariance(_layout, core.Covariance, core.Sensitivity, core.Process.LastStep);
+        _innovation = new InnovationCovariance(core.Workspace, _layout, core.Covariance, core.Sensitivity, core.Process.LastStep);
+        (_members, _memberMisses) = (core.Workspace.NewMatrix(), core.Workspace.NewMatrix());
+        (_recentMisses, _memberChanges) = (core.Workspace.NewMatrix(), core.Workspace.NewMatrix());
         _scratch = new Matrix(1, core.Ensemble.Members);
         _trial = new State(_layout);
         Catalog = new JumpCatalog(core, _innovation);
-        Weighing = new Weighing(_layout, core.Readings, core.Sensitivity, _innovation, core.Covariance, Catalog);
+        Weighing = new Weighing(core, _innovation, Catalog);
     }
 
     public JumpCatalog Catalog { get; }
 
     public Weighing Weighing { get; }
+
+    public InnovationWeights Weights => Weighing.Weights;
 
     public InnovationCovariance Innovation => _innovation;
 
@@ -108,10 +112,10 @@ internal sealed class Analysis
     {
         for (var row = 0; row < rows.Count; row++)
         {
-            _linearPrediction[row] = rows[row].Predicted - Weighing.Effect(rows, row, _change);
+            _linearPrediction[row] = rows[row].Predicted - (Passes > 1 ? Weighing.Effect(rows, row, _change) : 0);
         }
 
-        Dense.MultiplyTransposed(_change, _innovation.Cross, Weighing.Weights);
+        Dense.MultiplyTransposed(_change, _innovation.Cross, Weights.Values);
         for (var halving = 0; halving < MostHalvings; halving++)
         {
             _trial.CopyFrom(_core.Ensemble.Mean);
@@ -150,12 +154,12 @@ internal sealed class Analysis
         _memberChanges.Reset(Groups.StateCount, ensemble.Members);
         foreach (var found in Weighing.Explanation.Jumps)
         {
-            AddJump(rows, found);
+            AddJump(found);
         }
 
         PerturbReadings(rows);
-        Weighing.Factor.Whiten(_memberMisses);
-        Weighing.Factor.Whiten(_innovation.Cross);
+        Weights.Factor.Whiten(_memberMisses);
+        Weights.Factor.Whiten(_innovation.Cross);
         Dense.AddTransposedProduct(_memberChanges, 1, _innovation.Cross, _memberMisses);
         Dense.AddTransposedProduct(covariance.Values, -1, _innovation.Cross, _innovation.Cross, upperOnly: true);
         covariance.Values.MirrorUpper();
@@ -185,7 +189,7 @@ internal sealed class Analysis
     }
 
     /// <summary>Each member takes a jump of its own size, so that the band shows what the readings leave open about it.</summary>
-    private void AddJump(List<Row> rows, FoundJump found)
+    private void AddJump(FoundJump found)
     {
         var (direction, draws) = (Weighing.Direction(found), new double[_core.Ensemble.Members]);
         _core.Ensemble.Random.Perturb(draws, Math.Sqrt(found.Variance));
@@ -195,9 +199,10 @@ internal sealed class Analysis
             Lanes.AddScaled(_memberChanges.Lanes(state), direction[state], draws);
         }
 
-        for (var row = found.Cut; row < rows.Count; row++)
+        var effects = Weighing.Effects(found);
+        for (var row = found.Cut; row < effects.Length; row++)
         {
-            Lanes.AddScaled(_memberMisses.Lanes(row), -Weighing.Effect(rows, row, direction), draws);
+            Lanes.AddScaled(_memberMisses.Lanes(row), -effects[row], draws);
         }
     }
 
@@ -236,7 +241,7 @@ internal sealed class Analysis
             var row = rows[index];
             if (row.IsUsed)
             {
-                row.Normalized = Weighing.Weights[index] / Math.Sqrt(Weighing.RowInformation[index]);
+                row.Normalized = Weights.Values[index] / Math.Sqrt(Weights.RowInformation[index]);
                 continue;
             }
 

@@ -43,6 +43,7 @@ internal sealed class EnkfEstimator : IEstimator
 
     public Estimate Step(Window window)
     {
+        using var memory = _core.Workspace.Borrow();
         var report = new WindowReport(_lastEndUs > long.MinValue && _lastEndUs < window.EndUs ? _lastEndUs : window.EndUs - window.PeriodUs, window.EndUs);
         _lastEndUs = window.EndUs;
         _topology.Apply(window, report);
@@ -154,7 +155,7 @@ internal sealed class EnkfEstimator : IEstimator
         _ami.Fill(_rows, _spread, _fill, report);
         report.Residuals.AddRange(_rows.All.Select(Residual));
         report.Residuals.Sort((first, second) => first.Sensor.CompareTo(second.Sensor));
-        _core.Taps.Settle(_analysis.Weighing.StateInformation);
+        _core.Taps.Settle(_analysis.Weights.StateInformation);
         if (_publishedTopology?.Version != _core.Point.Topology.Version)
         {
             _publishedTopology = _core.Point.Topology.Clone();
@@ -172,7 +173,7 @@ internal sealed class EnkfEstimator : IEstimator
             VirtualAmi = report.VirtualAmi,
             Events = report.Events,
             Iterations = _analysis.Passes,
-            Consistency = used > 0 ? _analysis.Weighing.ChiSquare / used : null,
+            Consistency = used > 0 ? _analysis.Weights.ChiSquare / used : null,
             Inflation = _core.Inflation.Headline,
         };
     }

@@ -6,7 +6,7 @@ namespace DistSE.Estimation.Dynamic.Enkf;
 /// The mean state, and each member as its departure from it, with the members as SIMD lanes. Members suffer the process
 /// noise, the readings' noise and the very gain that the mean does, so their spread is the mean's error.
 /// </summary>
-internal sealed class Ensemble(StateLayout layout, int members, RandomStream random)
+internal sealed class Ensemble(Workspace workspace, StateLayout layout, int members, RandomStream random)
 {
     private readonly Matrix _scratch = new(5, members);
 
@@ -23,7 +23,7 @@ internal sealed class Ensemble(StateLayout layout, int members, RandomStream ran
     public Matrix Parameters { get; } = new(layout.ParameterCount, members);
 
     /// <summary>By grouped state, the part of the last step's noise that came about in the course of the window.</summary>
-    public Matrix RecentNoise { get; } = new();
+    public Matrix RecentNoise { get; } = workspace.NewMatrix();
 
     public void Restart(State mean)
     {

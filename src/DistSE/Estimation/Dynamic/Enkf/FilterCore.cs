@@ -26,14 +26,17 @@ internal sealed class FilterCore
         Process = new ProcessModel(Layout, Inflation);
         _typicals = new TypicalValues(Layout);
         Readings = new ReadingModel(Layout, Point, Linearization, Inflation, _typicals);
-        Sensitivity = new Sensitivity(Layout, Linearization, Readings, _typicals);
-        Ensemble = new Ensemble(Layout, members, new RandomStream(seed));
+        Sensitivity = new Sensitivity(Workspace, Layout, Linearization, Readings, _typicals);
+        Ensemble = new Ensemble(Workspace, Layout, members, new RandomStream(seed));
         _forecast = new HoltForecast(Layout);
+        using var memory = Workspace.Borrow();
         Process.Resize(Ensemble.Mean);
         Covariance = new GainCovariance(Layout, FindGroups(null) ?? throw new InputException($"the power flow of {feeder.Network.Name} has no solution at its nominal loads"));
         Taps = new TapTracker(Layout, Ensemble, Covariance, new ParameterUpdate(Ensemble, Covariance));
         Disturb(Process.Start(Ensemble.Mean, Taps.IsFree));
     }
+
+    public Workspace Workspace { get; } = new();
 
     public StateLayout Layout { get; }
 

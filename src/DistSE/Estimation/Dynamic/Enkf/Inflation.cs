@@ -69,10 +69,10 @@ internal sealed class Inflation(StateLayout layout)
         }
 
         Array.Clear(_evidence);
-        var weighing = analysis.Weighing;
+        var weights = analysis.Weights;
         for (var state = 0; state < groups.PowerCount + layout.FirstTap; state++)
         {
-            var evidence = Evidence.Of(analysis.Innovation.RecentVariance[state], weighing.StateScores[state], weighing.StateInformation[state]);
+            var evidence = Evidence.Of(analysis.Innovation.RecentVariance[state], weights.StateScores[state], weights.StateInformation[state]);
             var isPower = state < groups.PowerCount;
             var supply = state == groups.PowerCount + layout.Flicker ? NoiseSource.Flicker : NoiseSource.SupplyPhases;
             _evidence[isPower ? 2 * (int)groups.KindOf(state / 2) + state % 2 : (int)supply] += evidence;
@@ -83,8 +83,8 @@ internal sealed class Inflation(StateLayout layout)
             }
         }
 
-        _evidence[(int)NoiseSource.Clouds] = AlongMode(step.Clouds, groups, weighing);
-        _evidence[(int)NoiseSource.SupplyVoltage] = AlongMode(step.SupplyVoltage, groups, weighing);
+        _evidence[(int)NoiseSource.Clouds] = AlongMode(step.Clouds, groups, weights);
+        _evidence[(int)NoiseSource.SupplyVoltage] = AlongMode(step.SupplyVoltage, groups, weights);
         AdaptSensors(rows, analysis);
 
         // At the start every window counts as much as all before it.
@@ -130,9 +130,9 @@ internal sealed class Inflation(StateLayout layout)
 
     private static double[] Ones(int count) => [.. Enumerable.Repeat(1.0, count)];
 
-    private Evidence AlongMode(Mode mode, LoadGroups groups, Weighing weighing)
+    private Evidence AlongMode(Mode mode, LoadGroups groups, InnovationWeights weights)
     {
-        var jacobian = weighing.WhitenedJacobian;
+        var jacobian = weights.WhitenedJacobian;
         if (_amounts.Length != jacobian.Columns || _effects.Length != jacobian.Rows)
         {
             (_amounts, _effects) = (new double[jacobian.Columns], new double[jacobian.Rows]);
@@ -140,7 +140,7 @@ internal sealed class Inflation(StateLayout layout)
 
         mode.Group(groups, _amounts);
         Dense.Multiply(_effects, jacobian, _amounts);
-        return Evidence.Of(1, TensorPrimitives.Dot<double>(_amounts, weighing.StateScores), TensorPrimitives.SumOfSquares<double>(_effects));
+        return Evidence.Of(1, TensorPrimitives.Dot<double>(_amounts, weights.StateScores), TensorPrimitives.SumOfSquares<double>(_effects));
     }
 
     private void AdaptSensors(List<Row> rows, Analysis analysis)
@@ -155,7 +155,7 @@ internal sealed class Inflation(StateLayout layout)
 
             // A first rejection counts as a large residual, or understated sigmas would hide behind the screening.
             var evidence = row.IsUsed
-                ? Evidence.Of(row.Observation.Variance * OfSensor(row.Sensor), analysis.Weighing.Weights[index], analysis.Weighing.RowInformation[index])
+                ? Evidence.Of(row.Observation.Variance * OfSensor(row.Sensor), analysis.Weights.Values[index], analysis.Weights.RowInformation[index])
                 : new Evidence(LargestRatio / 2, 0.5);
             _evidence[SourceCount + (int)layout.Feeder.Sensors[row.Sensor].Class] += evidence;
             _sensor[row.Sensor] = Math.Clamp(_sensor[row.Sensor] * evidence.Factor(SensorRate), 0.8, 25);

@@ -9,23 +9,23 @@ namespace DistSE.Estimation.Dynamic.Enkf;
 /// S = H P Hᵀ + R and the cross covariance H P. A reading taken before the window's end has seen only part of the step's
 /// noise; for a random walk that part is exact, and is taken off here.
 /// </summary>
-internal sealed class InnovationCovariance(StateLayout layout, GainCovariance covariance, Sensitivity sensitivity, Disturbance step)
+internal sealed class InnovationCovariance(Workspace workspace, StateLayout layout, GainCovariance covariance, Sensitivity sensitivity, Disturbance step)
 {
     // What the filter believed over a past interval errs otherwise than it does now, by about this many steps' noise.
     private const double RecalledSteps = 10;
 
-    private readonly Matrix _recentCross = new();
-    private readonly Matrix _recent = new();
-    private readonly Matrix _recentRates = new();
+    private readonly Matrix _recentCross = workspace.NewMatrix();
+    private readonly Matrix _recent = workspace.NewMatrix();
+    private readonly Matrix _recentRates = workspace.NewMatrix();
 
     /// <summary>Only the upper triangle is kept.</summary>
-    public Matrix Values { get; } = new();
+    public Matrix Values { get; } = workspace.NewMatrix();
 
     /// <summary>A row for each reading, a column for each grouped state.</summary>
-    public Matrix Cross { get; } = new();
+    public Matrix Cross { get; } = workspace.NewMatrix();
 
     /// <summary>A row for each reading, a column for each seen state.</summary>
-    public Matrix Jacobian { get; } = new();
+    public Matrix Jacobian { get; } = workspace.NewMatrix();
 
     /// <summary>For each row, the variance that is independent of the members' own errors.</summary>
     public double[] NoiseVariance { get; private set; } = [];
@@ -76,8 +76,11 @@ internal sealed class InnovationCovariance(StateLayout layout, GainCovariance co
     {
         for (var row = 0; row < effect.Length; row++)
         {
-            TensorPrimitives.MultiplyAddEstimate(effect, variance * effect[row], Values.Row(row), Values.Row(row));
-            TensorPrimitives.MultiplyAddEstimate(direction, variance * effect[row], Cross.Row(row), Cross.Row(row));
+            if (effect[row] != 0)
+            {
+                TensorPrimitives.MultiplyAddEstimate(effect, variance * effect[row], Values.Row(row), Values.Row(row));
+                TensorPrimitives.MultiplyAddEstimate(direction, variance * effect[row], Cross.Row(row), Cross.Row(row));
+            }
         }
     }
 

@@ -17,7 +17,7 @@ internal sealed class JumpCatalog(FilterCore core, InnovationCovariance innovati
     private const double LargestSupplyStep = 0.12;
     private const double LargestSupplyTurnRad = 0.1;
 
-    private readonly Transfers _transfers = new(core.Layout, innovation);
+    private readonly Transfers _transfers = new(core.Workspace, core.Layout, innovation);
     private readonly double _wholeFeederVa = LargeApplianceWatts + core.Layout.Units.Sum(unit => unit.NominalVa.Magnitude);
     private double _recentStepWatts;
 

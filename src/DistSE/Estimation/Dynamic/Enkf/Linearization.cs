@@ -29,7 +29,7 @@ internal sealed class Linearization(StateLayout layout, OperatingPoint point)
     private Network Network => layout.Network;
 
     /// <summary>Room for a value at every node, in many lanes.</summary>
-    public SparseLanes NewNodeLanes() => new(point.Pattern);
+    public SparseLanes NewNodeLanes(Workspace workspace) => new(point.Pattern, workspace.NewMatrix());
 
     /// <summary>Follows the operating point.</summary>
     public void Refresh()

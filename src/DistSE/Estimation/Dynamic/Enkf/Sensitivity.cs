@@ -4,20 +4,23 @@ using DistSE.Numerics;
 namespace DistSE.Estimation.Dynamic.Enkf;
 
 /// <summary>Hᵀ: how each row follows each state, from one transposed solve with the rows as lanes.</summary>
-internal sealed class Sensitivity(StateLayout layout, Linearization linearization, ReadingModel readings, TypicalValues typicals)
+internal sealed class Sensitivity(Workspace workspace, StateLayout layout, Linearization linearization, ReadingModel readings, TypicalValues typicals)
 {
     // The split within a group errs by more than its fast part, and errs alike for several windows.
     private const double UnseenSplitFactor = 6;
 
-    private readonly SparseLanes _nodeGradients = linearization.NewNodeLanes();
-    private readonly Matrix _byParameter = new();
-    private readonly Matrix _remainder = new();
+    // A group whose whole load moves a reading by less than this is left out of that row, and the products skip it.
+    private const double NegligibleSigmas = 1e-3;
+
+    private readonly SparseLanes _nodeGradients = linearization.NewNodeLanes(workspace);
+    private readonly Matrix _byParameter = workspace.NewMatrix();
+    private readonly Matrix _remainder = workspace.NewMatrix();
 
     /// <summary>A row for each power, a column for each reading.</summary>
-    public Matrix ByPower { get; } = new();
+    public Matrix ByPower { get; } = workspace.NewMatrix();
 
     /// <summary>A row for each of the groups' seen states, a column for each reading.</summary>
-    public Matrix Grouped { get; } = new();
+    public Matrix Grouped { get; } = workspace.NewMatrix();
 
     /// <summary>The variance that a reading takes from how the groups' sums are split.</summary>
     public double SplitVariance(int row) => Math.Max(0, _remainder[0, row]);
@@ -55,16 +58,23 @@ internal sealed class Sensitivity(StateLayout layout, Linearization linearizatio
     public void Group(List<Row> rows, LoadGroups groups, ProcessModel process)
     {
         Grouped.Reset(groups.SeenCount, ByPower.Columns);
-        var remainder = _remainder.Reset(1, ByPower.Columns).Lanes(0);
+        _remainder.Reset(2, ByPower.Columns);
+        Span<double> remainder = _remainder.Lanes(0), negligible = _remainder.Lanes(1);
+        for (var lane = 0; lane < rows.Count; lane++)
+        {
+            negligible[lane] = NegligibleSigmas * Math.Sqrt(rows[lane].Variance);
+        }
+
         for (var state = 0; state < groups.PowerCount; state++)
         {
             var units = groups.Members[state / 2];
             var mean = Grouped.Lanes(state);
-            var variance = 0.0;
+            var (variance, sizeVa) = (0.0, 0.0);
             foreach (var unit in units)
             {
                 Lanes.AddScaled(mean, groups.Shares[unit], ByPower.Lanes(2 * unit + state % 2));
                 variance += UnseenSplitFactor * process.FastVariance(2 * unit + state % 2);
+                sizeVa += process.SizesVa[unit];
             }
 
             if (units.Length > 1)
@@ -76,6 +86,8 @@ internal sealed class Sensitivity(StateLayout layout, Linearization linearizatio
                     Lanes.AddProduct(remainder, variance * groups.Shares[unit], own, own);
                 }
             }
+
+            Lanes.ClearBelow(mean, sizeVa, negligible);
         }
 
         _byParameter.Lanes(0, _byParameter.Rows).CopyTo(Grouped.Lanes(groups.PowerCount, _byParameter.Rows));

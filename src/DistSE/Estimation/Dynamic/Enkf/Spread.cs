@@ -8,8 +8,8 @@ namespace DistSE.Estimation.Dynamic.Enkf;
 internal sealed class Spread(FilterCore core)
 {
     private readonly ResultLayout _results = ResultLayout.Of(core.Layout.Network);
-    private readonly Matrix _powers = new(core.Layout.PowerCount, core.Ensemble.Members);
-    private readonly SparseLanes _volts = core.Linearization.NewNodeLanes();
+    private readonly Matrix _powers = core.Workspace.NewMatrix();
+    private readonly SparseLanes _volts = core.Linearization.NewNodeLanes(core.Workspace);
     private readonly Matrix _pair = new(2, core.Ensemble.Members);
 
     private Span<double> Pair => Block2.Pair(_pair, 0);
@@ -17,6 +17,7 @@ internal sealed class Spread(FilterCore core)
     public Uncertainty Measure()
     {
         var layout = core.Layout;
+        _powers.Reshape(layout.PowerCount, core.Ensemble.Members);
         Lanes.Combine(_powers.Lanes(0, _powers.Rows), 1, core.Ensemble.Level.Lanes(0, _powers.Rows), 1, core.Ensemble.Fast.Lanes(0, _powers.Rows));
         core.Linearization.Propagate(_powers, core.Ensemble.Parameters, _volts);
         var sigma = new Uncertainty(

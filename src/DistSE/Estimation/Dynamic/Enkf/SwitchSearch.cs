@@ -119,7 +119,7 @@ internal sealed class SwitchSearch
     /// <summary>The few flips whose effect on the readings points most nearly the way that they surprised.</summary>
     private List<Trial> Shortlist(List<Row> rows, State state, Start start, List<(int Branch, double Toll)> candidates, Weighing weighing)
     {
-        var effects = new Matrix(rows.Count, candidates.Count);
+        var effects = weighing.Fits.Directions.Reset(rows.Count, candidates.Count);
         foreach (var (column, candidate) in candidates.Index())
         {
             var isSolved = TryEnter(rows, state, start, new Trial(candidate.Branch, 0, Cut: 0));
@@ -133,7 +133,8 @@ internal sealed class SwitchSearch
         }
 
         var fits = new (double ChiSquare, int Cut)[candidates.Count];
-        weighing.Surprise.FitAtCuts(effects, (cut, column, chiSquare, size) =>
+        weighing.Fits.Load(rows);
+        weighing.Fits.Fit(leastChiSquare: 0, (cut, column, chiSquare, size) =>
         {
             if (size is > 0.3 and < 3 && chiSquare >= fits[column].ChiSquare && (candidates[column].Toll < Tolls.Switch || IsWitnessed(rows, effects, column, cut)))
             {

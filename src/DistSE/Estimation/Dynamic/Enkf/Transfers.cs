@@ -8,14 +8,14 @@ namespace DistSE.Estimation.Dynamic.Enkf;
 /// A flow that keeps disagreeing may be right: one appliance went on as another went off, or a recent step was put on
 /// the wrong side of the meter. For each such row this finds the smallest shift of load that changes that reading alone.
 /// </summary>
-internal sealed class Transfers(StateLayout layout, InnovationCovariance innovation)
+internal sealed class Transfers(Workspace workspace, StateLayout layout, InnovationCovariance innovation)
 {
     private const int MostRows = 8;
 
-    private readonly Matrix _loosened = new();
-    private readonly Matrix _scaled = new();
-    private readonly Cholesky _factor = new();
-    private readonly Matrix _whitener = new();
+    private readonly Matrix _loosened = workspace.NewMatrix();
+    private readonly Matrix _scaled = workspace.NewMatrix();
+    private readonly Cholesky _factor = new(workspace.NewMatrix());
+    private readonly Matrix _whitener = workspace.NewMatrix();
 
     /// <param name="ranges">For each grouped power, how far it may plausibly shift down and up.</param>
     public IEnumerable<Jump> For(List<Row> rows, (double Lowest, double Highest)[] ranges)

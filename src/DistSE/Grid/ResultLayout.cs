@@ -50,6 +50,7 @@ internal sealed class ResultLayout
     public static ResultLayout Of(Network network) => Known.GetValue(network, key => new ResultLayout(key));
 
     /// <summary>The voltage between two nodes, either of which may be ground.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Complex Across(ReadOnlySpan<Complex> phasors, int from, int to) =>
         (from == Node.Ground ? Complex.Zero : phasors[from]) - (to == Node.Ground ? Complex.Zero : phasors[to]);
 

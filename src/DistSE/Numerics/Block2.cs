@@ -7,16 +7,24 @@ namespace DistSE.Numerics;
 /// <summary>The real matrix [A B; C D], acting on a complex number as on the pair (real, imaginary).</summary>
 internal readonly record struct Block2(double A, double B, double C, double D)
 {
-    public Block2 Transposed => new(A, C, B, D);
+    public Block2 Transposed
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(A, C, B, D);
+    }
 
     public double Determinant => A * D - B * C;
 
-    public Block2 Inverse => new Block2(D, -B, -C, A) * (1 / Determinant);
+    public Block2 Inverse
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new Block2(D, -B, -C, A) * (1 / Determinant);
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Block2 operator +(Block2 x, Block2 y) => new(x.A + y.A, x.B + y.B, x.C + y.C, x.D + y.D);
 
-    public static Block2 operator -(Block2 x, Block2 y) => new(x.A - y.A, x.B - y.B, x.C - y.C, x.D - y.D);
-
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Block2 operator *(Block2 x, double factor) => new(x.A * factor, x.B * factor, x.C * factor, x.D * factor);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -27,6 +35,7 @@ internal readonly record struct Block2(double A, double B, double C, double D)
     public static Complex operator *(Block2 x, Complex z) => new(x.A * z.Real + x.B * z.Imaginary, x.C * z.Real + x.D * z.Imaginary);
 
     /// <summary>The map z → linear · z + conjugate · conj(z).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Block2 Of(Complex linear, Complex conjugate = default) => new(
         linear.Real + conjugate.Real, conjugate.Imaginary - linear.Imaginary, linear.Imaginary + conjugate.Imaginary, linear.Real - conjugate.Real);
 

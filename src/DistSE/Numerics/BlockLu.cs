@@ -85,26 +85,19 @@ internal sealed class BlockLu(EliminationPattern pattern)
 
     /// <summary>Solves for every lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve(SparseLanes lanes, bool transposed = false)
+    public void Solve(SparseLanes lanes)
     {
         var (order, starts, neighbours) = (pattern.Order, pattern.Starts, pattern.Neighbours);
         Span<Block2> lower = Lower, upper = Upper;
         for (var step = 0; step < order.Length; step++)
         {
-            if (!lanes.IsTouched(order[step]))
+            if (lanes.IsTouched(order[step]))
             {
-                continue;
-            }
-
-            var pivot = lanes[order[step]];
-            if (transposed)
-            {
-                Values[order[step]].Transposed.ApplyTo(pivot);
-            }
-
-            for (var entry = starts[step]; entry < starts[step + 1]; entry++)
-            {
-                (transposed ? upper[entry].Transposed : lower[entry]).AddTo(lanes[neighbours[entry]], pivot);
+                var pivot = lanes[order[step]];
+                for (var entry = starts[step]; entry < starts[step + 1]; entry++)
+                {
+                    lower[entry].AddTo(lanes[neighbours[entry]], pivot);
+                }
             }
         }
 
@@ -113,12 +106,51 @@ internal sealed class BlockLu(EliminationPattern pattern)
             var pivot = lanes[order[step]];
             for (var entry = starts[step]; entry < starts[step + 1]; entry++)
             {
-                (transposed ? lower[entry].Transposed : upper[entry]).AddTo(pivot, lanes[neighbours[entry]]);
+                upper[entry].AddTo(pivot, lanes[neighbours[entry]]);
             }
 
-            if (!transposed)
+            Values[order[step]].ApplyTo(pivot);
+        }
+    }
+
+    /// <summary>Solves the transposed system for every lane. Nothing is left in the lanes, so a few of them serve the whole network.</summary>
+    /// <param name="solved">Gets each unknown with its solution.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SolveTransposed(SparseLanes lanes, Action<int, Span<double>> solved)
+    {
+        var (order, starts, neighbours) = (pattern.Order, pattern.Starts, pattern.Neighbours);
+        Span<Block2> lower = Lower, upper = Upper;
+        for (var step = 0; step < order.Length; step++)
+        {
+            if (lanes.IsTouched(order[step]))
             {
-                Values[order[step]].ApplyTo(pivot);
+                var pivot = lanes[order[step]];
+                Values[order[step]].Transposed.ApplyTo(pivot);
+                for (var entry = starts[step]; entry < starts[step + 1]; entry++)
+                {
+                    upper[entry].Transposed.AddTo(lanes[neighbours[entry]], pivot);
+                }
+            }
+        }
+
+        for (var step = order.Length - 1; step >= 0; step--)
+        {
+            var pivot = lanes[order[step]];
+            for (var entry = starts[step]; entry < starts[step + 1]; entry++)
+            {
+                lower[entry].Transposed.AddTo(pivot, lanes[neighbours[entry]]);
+                ReleaseAfter(step, neighbours[entry]);
+            }
+
+            solved(order[step], pivot);
+            ReleaseAfter(step, order[step]);
+        }
+
+        void ReleaseAfter(int step, int unknown)
+        {
+            if (pattern.FirstStepTouching[unknown] == step)
+            {
+                lanes.Release(unknown);
             }
         }
     }

@@ -25,6 +25,11 @@ internal sealed class EliminationPattern
         }
 
         Neighbours = [.. later.SelectMany(steps => steps).Select(step => Order[step])];
+        FirstStepTouching = [.. _stepOf];
+        for (var step = size - 1; step >= 0; step--)
+        {
+            Array.ForEach(later[step], other => FirstStepTouching[Order[other]] = step);
+        }
     }
 
     /// <summary>The unknown eliminated at each step.</summary>
@@ -35,6 +40,9 @@ internal sealed class EliminationPattern
 
     /// <summary>The unknowns that each step touches, in the order of their own elimination.</summary>
     public int[] Neighbours { get; }
+
+    /// <summary>For each unknown; a back substitution needs it no longer after that step.</summary>
+    public int[] FirstStepTouching { get; }
 
     public int FirstLowerSlot => Order.Length;
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -52,6 +53,29 @@ internal static class Lanes
         }
     }
 
+    /// <summary>target = target · kept + first · second, lane by lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void CombineProducts(Span<double> target, Span<double> kept, Span<double> first, Span<double> second)
+    {
+        var to = Vectors(target);
+        var keep = Vectors(kept)[..to.Length];
+        var a = Vectors(first)[..to.Length];
+        var b = Vectors(second)[..to.Length];
+        for (var k = 0; k < to.Length; k++)
+        {
+            to[k] = Vector512.MultiplyAddEstimate(a[k], b[k], to[k] * keep[k]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Clear(Span<double> target)
+    {
+        foreach (ref var vector in Vectors(target))
+        {
+            vector = default;
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Scale(Span<double> target, double factor)
     {
@@ -94,4 +118,20 @@ internal static class Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double MeanSquare(Span<double> lanes) => MeanProduct(lanes, lanes);
+
+    /// <summary>Of a <see cref="Block2.Pair"/> times a complex factor, the mean squares of the real and the imaginary parts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double Real, double Imaginary) MeanSquares(Span<double> pair, Complex factor)
+    {
+        var lanes = Vectors(pair);
+        Vector512<double> real = default, imaginary = default;
+        for (int re = 0, im = lanes.Length / 2; im < lanes.Length; re++, im++)
+        {
+            Vector512<double> x = factor.Real * lanes[re] - factor.Imaginary * lanes[im], y = factor.Imaginary * lanes[re] + factor.Real * lanes[im];
+            (real, imaginary) = (Vector512.MultiplyAddEstimate(x, x, real), Vector512.MultiplyAddEstimate(y, y, imaginary));
+        }
+
+        var perLane = 2.0 / pair.Length;
+        return (Vector512.Sum(real) * perLane, Vector512.Sum(imaginary) * perLane);
+    }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace DistSE.Numerics;
@@ -11,7 +12,7 @@ internal static class Occupancy
 {
     public const int Stretch = Matrix.TileRows;
 
-    /// <summary>For a sum that runs down some columns.</summary>
+    /// <summary>For a sum that runs down the columns of half a tile or a whole one.</summary>
     public static uint Down(Matrix matrix, int firstRow, int rows, int firstColumn, int columns)
     {
         var bits = 0u;
@@ -36,6 +37,7 @@ internal static class Occupancy
     }
 
     /// <summary>Clears the lowest run of set bits, and gives the terms that it stands for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (int First, int Count) TakeRun(ref uint bits)
     {
         var first = BitOperations.TrailingZeroCount(bits);
@@ -44,19 +46,21 @@ internal static class Occupancy
         return (first * Stretch, count * Stretch);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsZero(Matrix matrix, int firstRow, int firstColumn, int columns)
     {
-        for (var row = firstRow; row < firstRow + Stretch; row++)
+        ref var corner = ref matrix[firstRow, firstColumn];
+        if (corner != 0)
         {
-            foreach (ref var vector in Lanes.Vectors(matrix.Lanes(row).Slice(firstColumn, columns)))
-            {
-                if (vector != Vector512<double>.Zero)
-                {
-                    return false;
-                }
-            }
+            return false;
         }
 
-        return true;
+        var (any, stride) = (Vector512<double>.Zero, (nuint)matrix.Stride);
+        for (nuint row = 0; row < Stretch; row++)
+        {
+            any |= Vector512.LoadUnsafe(ref corner, row * stride) | Vector512.LoadUnsafe(ref corner, row * stride + (nuint)(columns - Stretch));
+        }
+
+        return any == Vector512<double>.Zero;
     }
 }

@@ -4,43 +4,48 @@ namespace DistSE.Numerics;
 
 /// <summary>
 /// Many complex vectors side by side, one <see cref="Block2.Pair"/> of rows an item, of which most start as zero.
-/// An item is cleared only when first touched: on a large network, a separate pass to clear them costs as much as the solve.
+/// An item gets its memory when first touched, and may hand it on: on a large network, memory is what a solve waits for.
 /// </summary>
-/// <param name="pattern">Items are stored in its order of elimination, so that a solve streams through memory.</param>
-internal sealed class SparseLanes(EliminationPattern pattern, Matrix? storage = null)
+internal sealed class SparseLanes(int itemCount, Matrix storage)
 {
-    private readonly Matrix _values = storage ?? new Matrix();
-    private readonly bool[] _isTouched = new bool[pattern.Order.Length];
+    private const int Untouched = -1;
+
+    private readonly int[] _slotOf = new int[itemCount];
+    private readonly Stack<int> _released = [];
+    private int _slotsUsed;
 
     /// <summary>The real parts in every lane, then the imaginary parts.</summary>
     public Span<double> this[int item]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get
-        {
-            var pair = Block2.Pair(_values, pattern.StepOf(item));
-            if (!_isTouched[item])
-            {
-                _isTouched[item] = true;
-                foreach (ref var vector in Lanes.Vectors(pair))
-                {
-                    vector = default;
-                }
-            }
-
-            return pair;
-        }
+        get => Block2.Pair(storage, _slotOf[item] == Untouched ? Touch(item) : _slotOf[item]);
     }
 
-    public Span<double> Real(int item) => this[item][.._values.Stride];
+    public Span<double> Real(int item) => this[item][..storage.Stride];
 
-    public Span<double> Imaginary(int item) => this[item][_values.Stride..];
+    public Span<double> Imaginary(int item) => this[item][storage.Stride..];
 
-    public bool IsTouched(int item) => _isTouched[item];
+    public bool IsTouched(int item) => _slotOf[item] != Untouched;
 
     public void Reset(int lanes)
     {
-        _values.Reshape(2 * _isTouched.Length, lanes);
-        Array.Clear(_isTouched);
+        storage.Reshape(2 * itemCount, lanes);
+        Array.Fill(_slotOf, Untouched);
+        _released.Clear();
+        _slotsUsed = 0;
+    }
+
+    /// <summary>Makes a touched item zero again.</summary>
+    public void Release(int item)
+    {
+        _released.Push(_slotOf[item]);
+        _slotOf[item] = Untouched;
+    }
+
+    private int Touch(int item)
+    {
+        var slot = _slotOf[item] = _released.TryPop(out var released) ? released : _slotsUsed++;
+        Lanes.Clear(Block2.Pair(storage, slot));
+        return slot;
     }
 }

@@ -26,6 +26,24 @@ public class KernelTests
     }
 
     [Theory]
+    [InlineData(37, 300, 50)]
+    [InlineData(70, 513, 33)]
+    public void Products_with_blocks_of_zeros_match(int rows, int depth, int columns)
+    {
+        var random = new RandomStream(8);
+        var left = Random(rows, depth, 1).MapIndexed((row, column, value) => row > 20 || column == 5 * row + 7 ? value : 0);
+        var right = Random(depth, columns, 2).MapIndexed((_, column, value) => column > 31 || random.Uniform() < 0.01 ? value : 0);
+        var (plain, transposed, flipped) = (new Matrix(rows, columns), new Matrix(rows, columns), new Matrix());
+        flipped.CopyTransposed(Ours(left));
+
+        Dense.AddProduct(plain, 1, Ours(left), Ours(right));
+        Dense.AddTransposedProduct(transposed, 1, flipped, Ours(right));
+
+        AssertClose(left * right, plain);
+        AssertClose(left * right, transposed);
+    }
+
+    [Theory]
     [InlineData(1)]
     [InlineData(16)]
     [InlineData(43)]
@@ -67,19 +85,29 @@ public class KernelTests
             dense.SetSubMatrix(2 * row, 2 * column, Matrix<double>.Build.DenseOfArray(new[,] { { block.A, block.B }, { block.C, block.D } }));
         }
 
-        var (lanes, single, rightSide) = (new SparseLanes(pattern), new Complex[Size], MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(2 * Size));
+        var (lanes, single, rightSide) = (new SparseLanes(Size, new Matrix()), new Complex[Size], MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(2 * Size));
         lanes.Reset(3);
         (lanes.Real(7)[2], lanes.Imaginary(20)[2], single[7], single[20], rightSide[14], rightSide[41]) = (1, -2, 1, new Complex(0, -2), 1, -2);
         Assert.True(lu.TryFactor());
-        lu.Solve(lanes, transposed);
+        var solved = new double[Size][];
+        if (transposed)
+        {
+            lu.SolveTransposed(lanes, (item, pair) => solved[item] = pair.ToArray());
+        }
+        else
+        {
+            lu.Solve(lanes);
+            solved = [.. Enumerable.Range(0, Size).Select(item => lanes[item].ToArray())];
+        }
+
         lu.Solve(single);
 
         var (expected, expectedSingle) = ((transposed ? dense.Transpose() : dense).Solve(rightSide), dense.Solve(rightSide));
         for (var item = 0; item < Size; item++)
         {
-            Assert.Equal(expected[2 * item], lanes.Real(item)[2], 1e-12);
-            Assert.Equal(expected[2 * item + 1], lanes.Imaginary(item)[2], 1e-12);
-            Assert.Equal(0, lanes.Real(item)[0]);
+            Assert.Equal(expected[2 * item], solved[item][2], 1e-12);
+            Assert.Equal(expected[2 * item + 1], solved[item][Matrix.TileColumns + 2], 1e-12);
+            Assert.Equal(0, solved[item][0]);
             Assert.Equal(0, Complex.Abs(new Complex(expectedSingle[2 * item], expectedSingle[2 * item + 1]) - single[item]), 1e-12);
         }
     }

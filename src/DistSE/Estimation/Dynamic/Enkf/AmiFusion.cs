@@ -26,7 +26,7 @@ internal sealed class AmiFusion
     public AmiFusion(FilterCore core)
     {
         _core = core;
-        _meters = SlowMeter.AllOf(core.Layout);
+        _meters = core.Layout.SlowMeters;
         _meterOf = new int[core.Layout.Feeder.Sensors.Length];
         foreach (var (index, meter) in _meters.Index())
         {
@@ -88,7 +88,7 @@ internal sealed class AmiFusion
         {
             ref var memory = ref _memories[meter];
             var (sensor, value) = (_meters[meter].Sensor, _core.Readings.Value(_meters[meter].Sensor));
-            var sigma = _meters[meter].IsLocal ? LocalSigma(meter) : spread.SigmaOf(_core.Readings.Gradient(sensor));
+            var sigma = _meters[meter].IsLocal ? LocalSigma(meter, spread.Powers) : spread.SigmaOf(_core.Readings.Gradient(sensor));
             if (_tookReadings && !_meters[meter].IsLocal)
             {
                 _means.Shift(meter, 1, value - memory.Value, []);
@@ -171,14 +171,13 @@ internal sealed class AmiFusion
         }
     }
 
-    private double LocalSigma(int meter)
+    private double LocalSigma(int meter, Matrix memberPowers)
     {
-        Array.Clear(_departures);
+        Lanes.Clear(_departures);
         foreach (var (power, weight) in _meters[meter].Powers)
         {
             var live = _core.Point.IsLegLive(_core.Layout.Units[power / 2].FirstLeg) ? weight : 0;
-            Lanes.AddScaled(_departures, live, _core.Ensemble.Level.Lanes(power));
-            Lanes.AddScaled(_departures, live, _core.Ensemble.Fast.Lanes(power));
+            Lanes.AddScaled(_departures, live, memberPowers.Lanes(power));
         }
 
         return Math.Sqrt(Lanes.MeanSquare(_departures));

@@ -31,15 +31,15 @@ internal sealed class Disturbance(StateLayout layout)
 
     public double[] ParameterVariance { get; } = new double[layout.ParameterCount];
 
-    public Mode Demand { get; } = NewMode(layout, isFast: false);
+    public Mode[] Modes { get; } = [NewMode(layout, isFast: false), NewMode(layout, isFast: false), NewMode(layout, isFast: true), NewMode(layout, isFast: true)];
 
-    public Mode Daylight { get; } = NewMode(layout, isFast: false);
+    public Mode Demand => Modes[0];
 
-    public Mode Clouds { get; } = NewMode(layout, isFast: true);
+    public Mode Daylight => Modes[1];
 
-    public Mode SupplyVoltage { get; } = NewMode(layout, isFast: true);
+    public Mode Clouds => Modes[2];
 
-    public Mode[] Modes => field ??= [Demand, Daylight, Clouds, SupplyVoltage];
+    public Mode SupplyVoltage => Modes[3];
 
     /// <summary>The rotation is new in every window, and a tap stays where it is.</summary>
     public double ParameterKept(int parameter) =>

@@ -148,7 +148,7 @@ internal sealed class FilterCore
 
         Linearization.Refresh();
         var sensors = Layout.Feeder.Sensors;
-        var slow = SlowMeter.AllOf(Layout).Where(meter => !meter.IsLocal).Select(meter => meter.Sensor).ToList();
+        var slow = Layout.SlowMeters.Where(meter => !meter.IsLocal).Select(meter => meter.Sensor).ToList();
         var rows = Enumerable.Range(0, sensors.Length).Where(sensor => Layout.IsFast[sensor])
             .Concat(slow.Where((_, index) => index % (1 + slow.Count / MostSlowSensorsToGroupBy) == 0))
             .Select(sensor => new Row(sensor)).ToList();
@@ -157,7 +157,7 @@ internal sealed class FilterCore
         for (var lane = 0; lane < rows.Count; lane++)
         {
             // A reading cannot tell loads apart more finely than its noise, nor than a small part of all that it sees.
-            var seen = Enumerable.Range(0, variances.Length).Sum(power => variances[power] * Math.Pow(Sensitivity.ByPower[power, lane], 2));
+            var seen = Enumerable.Range(0, variances.Length).Sum(power => variances[power] * Sensitivity.ByPower[power, lane].Squared());
             var sigma = Math.Sqrt(sensors[rows[lane].Sensor].NoiseVariance(Readings.Value(rows[lane].Sensor)) + 1e-3 * seen + 1e-18);
             for (var power = 0; power < variances.Length; power++)
             {

@@ -10,9 +10,10 @@ namespace DistSE.Estimation.Dynamic.Enkf;
 /// </summary>
 internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
 {
-    private double[] _kept = [];
-    private double[] _carried = [];
-    private double[] _amounts = [];
+    private const int FirstMode = 3;
+
+    // By state: the share kept, the share of its level carried into it, one row's levels, then each mode's amounts.
+    private readonly Matrix _factors = new();
 
     public LoadGroups Groups { get; private set; } = groups;
 
@@ -22,27 +23,31 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
     public void Disturb(Disturbance step)
     {
         var (powers, firstLevel, count) = (Groups.PowerCount, Groups.FirstLevel, Groups.StateCount);
-        if (_kept.Length != count)
-        {
-            (_kept, _carried, _amounts) = (new double[count], new double[powers], new double[count]);
-        }
-
+        _factors.Reset(FirstMode + step.Modes.Length, count);
+        Span<double> kept = _factors.Lanes(0), carried = _factors.Lanes(1), levels = _factors.Lanes(2);
         for (var state = 0; state < count; state++)
         {
-            _kept[state] = state < powers ? step.FastKept[(int)Groups.KindOf(state / 2)] : state < firstLevel ? step.ParameterKept(state - powers) : step.SlowKept;
+            kept[state] = state < powers ? step.FastKept[(int)Groups.KindOf(state / 2)] : state < firstLevel ? step.ParameterKept(state - powers) : step.SlowKept;
+            carried[state] = state < powers ? step.SlowKept - kept[state] : 0;
         }
 
-        TensorPrimitives.Subtract(step.SlowKept, _kept.AsSpan(0, powers), _carried);
+        GroupModes(step);
         for (var state = 0; state < count; state++)
         {
-            var row = Values.Row(state);
-            Lanes.Combine(Values.Lanes(state), _kept[state], Values.Lanes(state), state < powers ? _carried[state] : 0, Values.Lanes(state < powers ? firstLevel + state : state));
-            TensorPrimitives.Multiply(row[..firstLevel], _kept.AsSpan(0, firstLevel), row[..firstLevel]);
-            TensorPrimitives.MultiplyAddEstimate(row[firstLevel..], _carried, row[..powers], row[..powers]);
-            TensorPrimitives.Multiply(row[firstLevel..], step.SlowKept, row[firstLevel..]);
+            var row = Values.Lanes(state);
+            Lanes.Combine(row, kept[state], row, carried[state], state < powers ? Values.Lanes(firstLevel + state) : row);
+            row.Slice(firstLevel, powers).CopyTo(levels);
+            Lanes.CombineProducts(row, kept, carried, levels);
+            for (var mode = FirstMode; mode < _factors.Rows; mode++)
+            {
+                if (_factors[mode, state] != 0)
+                {
+                    Lanes.AddScaled(row, _factors[mode, state], _factors.Lanes(mode));
+                }
+            }
         }
 
-        AddNoise(step);
+        AddOwnNoise(step);
     }
 
     /// <summary>P += factor · direction · directionᵀ</summary>
@@ -157,7 +162,7 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
         }
     }
 
-    private void AddNoise(Disturbance step)
+    private void AddOwnNoise(Disturbance step)
     {
         for (var power = 0; power < layout.PowerCount; power++)
         {
@@ -170,16 +175,18 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
         {
             Values[Groups.PowerCount + parameter, Groups.PowerCount + parameter] += step.ParameterVariance[parameter];
         }
+    }
 
-        foreach (var mode in step.Modes)
+    private void GroupModes(Disturbance step)
+    {
+        for (var mode = 0; mode < step.Modes.Length; mode++)
         {
-            mode.Group(Groups, _amounts);
-            if (!mode.IsFast)
+            var amounts = _factors.Row(FirstMode + mode);
+            step.Modes[mode].Group(Groups, amounts);
+            if (!step.Modes[mode].IsFast)
             {
-                _amounts.AsSpan(0, Groups.PowerCount).CopyTo(_amounts.AsSpan(Groups.FirstLevel));
+                amounts[..Groups.PowerCount].CopyTo(amounts[Groups.FirstLevel..]);
             }
-
-            AddOuter(1, _amounts);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using DistSE.Estimation.Screening;
 using DistSE.Metering;
 using DistSE.Numerics;
@@ -14,6 +15,7 @@ internal sealed class InnovationCovariance(Workspace workspace, StateLayout layo
     // What the filter believed over a past interval errs otherwise than it does now, by about this many steps' noise.
     private const double RecalledSteps = 10;
 
+    private readonly List<(int Row, int State, double Sigma)> _biases = [];
     private readonly Matrix _recentCross = workspace.NewMatrix();
     private readonly Matrix _recent = workspace.NewMatrix();
     private readonly Matrix _recentRates = workspace.NewMatrix();
@@ -44,26 +46,28 @@ internal sealed class InnovationCovariance(Workspace workspace, StateLayout layo
         var count = rows.Count;
         Jacobian.CopyTransposed(sensitivity.Grouped);
         Dense.AddProduct(Cross.Reset(count, Groups.StateCount), 1, Jacobian, covariance.Values);
+        _biases.Clear();
         for (var row = 0; row < count; row++)
         {
             if (BiasState(rows[row]) is var bias and >= 0)
             {
+                _biases.Add((row, bias, rows[row].BiasSigma));
                 Lanes.AddScaled(Cross.Lanes(row), rows[row].BiasSigma, covariance.Values.Lanes(bias));
             }
         }
 
         Dense.AddProduct(Values.Reset(count, count), 1, Cross, sensitivity.Grouped, upperOnly: true);
         NoiseVariance = NoiseVariance.Length < count ? new double[count] : NoiseVariance;
-        for (var column = 0; column < count; column++)
+        for (var row = 0; row < count; row++)
         {
-            var bias = BiasState(rows[column]);
-            for (var row = 0; bias >= 0 && row <= column; row++)
+            Span<double> values = Values.Row(row), cross = Cross.Row(row);
+            foreach (var (column, bias, sigma) in CollectionsMarshal.AsSpan(_biases))
             {
-                Values[row, column] += rows[column].BiasSigma * Cross[row, bias];
+                values[column] += sigma * cross[bias];
             }
 
-            NoiseVariance[column] = rows[column].Variance + sensitivity.SplitVariance(column) + Curvature(rows[column], Values[column, column]);
-            Values[column, column] += NoiseVariance[column];
+            NoiseVariance[row] = rows[row].Variance + sensitivity.SplitVariance(row) + Curvature(rows[row], values[row]);
+            values[row] += NoiseVariance[row];
         }
 
         AllowForLag(rows);
@@ -100,7 +104,7 @@ internal sealed class InnovationCovariance(Workspace workspace, StateLayout layo
     /// <summary>A bare current magnitude bends sharply near zero, where its gradient cannot be trusted.</summary>
     private double Curvature(Row row, double spread) =>
         layout.Feeder.Sensors[row.Sensor].Quantity == Quantity.CurrentMagnitude && row.Heading is null && spread > 0
-            ? 2 * spread * spread / (spread + Math.Pow(Math.Min(row.Predicted, row.Observation.Value), 2))
+            ? 2 * spread * spread / (spread + Math.Min(row.Predicted, row.Observation.Value).Squared())
             : 0;
 
     private void AllowForLag(List<Row> rows)
@@ -117,9 +121,10 @@ internal sealed class InnovationCovariance(Workspace workspace, StateLayout layo
         {
             var (lag, isRecalled) = (rows[row].Lag, rows[row].Recalled is not null);
             Span<double> values = Values.Row(row), recent = _recent.Row(row);
-            for (var column = row; column < rows.Count; column++)
+            Lanes.AddScaled(Values.Lanes(row), -lag, _recent.Lanes(row));
+            for (var column = row; isRecalled && column < rows.Count; column++)
             {
-                values[column] += recent[column] * (!isRecalled ? -lag : rows[column].Recalled is null ? -rows[column].Lag : RecalledSteps);
+                values[column] += recent[column] * (rows[column].Recalled is null ? -rows[column].Lag : RecalledSteps);
             }
 
             NoiseVariance[row] += recent[row] * (isRecalled ? RecalledSteps : lag * (1 - lag));

@@ -29,8 +29,9 @@ internal sealed class IntervalMeans(Sensor[] sensors, int members)
     private readonly long[] _intervalsUs = [.. sensors.Select(sensor => (long)(sensor.IntervalSeconds * UnixTime.UsPerSecond))];
     private readonly Sums[] _sums = new Sums[sensors.Length];
 
-    // The running sums at row 2k, and the means of the last whole interval at row 2k + 1.
-    private readonly Matrix _members = new(2 * sensors.Length, members);
+    // The members' running sums, and their means over the last whole interval.
+    private readonly Matrix _open = new(sensors.Length, members);
+    private readonly Matrix _closed = new(sensors.Length, members);
 
     /// <param name="departures">The members'; empty where they are not followed.</param>
     public void Add(int meter, long fromUs, long toUs, double value, Span<double> departures)
@@ -49,7 +50,7 @@ internal sealed class IntervalMeans(Sensor[] sensors, int members)
             var isGap = lastEndUs - fromUs > intervalUs;
             Accumulate(meter, UnixTime.Seconds(Math.Min(lastEndUs - fromUs, intervalUs)), value, departures, keep: isGap ? 0 : 1);
             (sums.Closed, sums.ClosedEndUs, sums.ClosedSeconds) = (sums.Open / sums.OpenSeconds, lastEndUs, isGap ? 0 : sums.OpenSeconds);
-            Lanes.Combine(_members.Lanes(2 * meter + 1), 1 / sums.OpenSeconds, _members.Lanes(2 * meter), 0, _members.Lanes(2 * meter));
+            Lanes.Combine(_closed.Lanes(meter), 1 / sums.OpenSeconds, _open.Lanes(meter), 0, _open.Lanes(meter));
         }
 
         Accumulate(meter, UnixTime.Seconds(toUs - Math.Max(fromUs, lastEndUs)), value, departures, keep: lastEndUs > fromUs ? 0 : 1);
@@ -75,11 +76,11 @@ internal sealed class IntervalMeans(Sensor[] sensors, int members)
         }
         else if (Math.Abs(timeUs - sums.ClosedEndUs) <= toleranceUs && sums.ClosedSeconds > 0)
         {
-            belief = new IntervalBelief(sums.Closed, Math.Min(1, sums.ClosedSeconds / seconds), _members.Lanes(2 * meter + 1), 1);
+            belief = new IntervalBelief(sums.Closed, Math.Min(1, sums.ClosedSeconds / seconds), _closed.Lanes(meter), 1);
         }
         else if (timeUs >= summedToUs - toleranceUs && sums.OpenSeconds > 0)
         {
-            belief = new IntervalBelief(sums.Open / sums.OpenSeconds, Math.Min(1, sums.OpenSeconds / seconds), _members.Lanes(2 * meter), 1 / sums.OpenSeconds);
+            belief = new IntervalBelief(sums.Open / sums.OpenSeconds, Math.Min(1, sums.OpenSeconds / seconds), _open.Lanes(meter), 1 / sums.OpenSeconds);
         }
 
         return belief.Covered > 0;
@@ -93,14 +94,15 @@ internal sealed class IntervalMeans(Sensor[] sensors, int members)
         sums.Closed += factor * change;
         if (!departures.IsEmpty)
         {
-            Lanes.AddScaled(_members.Lanes(2 * meter), factor * sums.OpenSeconds, departures);
-            Lanes.AddScaled(_members.Lanes(2 * meter + 1), factor, departures);
+            Lanes.AddScaled(_open.Lanes(meter), factor * sums.OpenSeconds, departures);
+            Lanes.AddScaled(_closed.Lanes(meter), factor, departures);
         }
     }
 
     public void Forget()
     {
-        _members.Reset(_members.Rows, members);
+        _open.Reset(sensors.Length, members);
+        _closed.Reset(sensors.Length, members);
         foreach (ref var sums in _sums.AsSpan())
         {
             sums = new Sums { PhaseUs = sums.PhaseUs };
@@ -110,13 +112,15 @@ internal sealed class IntervalMeans(Sensor[] sensors, int members)
     public void Save(BinaryWriter writer)
     {
         writer.WriteArray(_sums);
-        _members.Save(writer);
+        _open.Save(writer);
+        _closed.Save(writer);
     }
 
     public void Restore(BinaryReader reader)
     {
         reader.ReadArray(_sums);
-        _members.Restore(reader);
+        _open.Restore(reader);
+        _closed.Restore(reader);
     }
 
     private void Accumulate(int meter, double seconds, double value, Span<double> departures, double keep)
@@ -125,7 +129,7 @@ internal sealed class IntervalMeans(Sensor[] sensors, int members)
         (sums.Open, sums.OpenSeconds) = (keep * sums.Open + seconds * value, keep * sums.OpenSeconds + seconds);
         if (!departures.IsEmpty)
         {
-            Lanes.Combine(_members.Lanes(2 * meter), keep, _members.Lanes(2 * meter), seconds, departures);
+            Lanes.Combine(_open.Lanes(meter), keep, _open.Lanes(meter), seconds, departures);
         }
     }
 

@@ -16,7 +16,7 @@ internal readonly record struct LegSlope(Block2 ByVoltage, Block2 ByPower, (doub
 
     public static Complex Amps(VoltageResponse response, double baseVolts, Complex va, Complex volts)
     {
-        var squared = volts.Real * volts.Real + volts.Imaginary * volts.Imaginary;
+        var squared = volts.SquaredMagnitude();
         if (squared == 0)
         {
             return Complex.Zero;
@@ -28,7 +28,7 @@ internal readonly record struct LegSlope(Block2 ByVoltage, Block2 ByPower, (doub
 
     public static LegSlope At(VoltageResponse response, double baseVolts, Complex va, Complex volts)
     {
-        var squared = volts.Real * volts.Real + volts.Imaginary * volts.Imaginary;
+        var squared = volts.SquaredMagnitude();
         if (squared == 0)
         {
             return default;

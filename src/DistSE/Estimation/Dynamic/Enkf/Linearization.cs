@@ -24,12 +24,14 @@ internal sealed class Linearization(StateLayout layout, OperatingPoint point)
     private readonly (BranchState State, Complex[,]? PerStep)[] _tapSlopes = new (BranchState, Complex[,]?)[layout.TapBranches.Length];
     private readonly Complex[][] _tapAmps = [.. layout.TapBranches.Select(branch => new Complex[layout.Network.Branches[branch].ConductorNodes().Length])];
     private readonly int[][] _tapNodes = [.. layout.TapBranches.Select(branch => layout.Network.Branches[branch].ConductorNodes())];
+    private readonly bool[] _hasParameter = new bool[layout.Network.Nodes.Length];
+    private readonly PowerCoupling _powers = new(layout, point);
     private readonly SplitGradient _split = new();
 
     private Network Network => layout.Network;
 
     /// <summary>Room for a value at every node, in many lanes.</summary>
-    public SparseLanes NewNodeLanes(Workspace workspace) => new(point.Pattern, workspace.NewMatrix());
+    public SparseLanes NewNodeLanes(Workspace workspace) => new(Network.Nodes.Length, workspace.NewMatrix());
 
     /// <summary>Follows the operating point.</summary>
     public void Refresh()
@@ -89,7 +91,7 @@ internal sealed class Linearization(StateLayout layout, OperatingPoint point)
             }
         }
 
-        if (site.Kind == SiteKind.Branch && Array.BinarySearch(layout.TapBranches, site.Index) is var tap and >= 0)
+        if (site.Kind == SiteKind.Branch && layout.TapOf[site.Index] is var tap and >= 0)
         {
             var first = Network.Branches[site.Index].Terminals.Take(site.Terminal).Sum(terminal => terminal.Nodes.Length);
             for (var k = 0; k < currentFactors.Length; k++)
@@ -105,57 +107,33 @@ internal sealed class Linearization(StateLayout layout, OperatingPoint point)
     public void Propagate(Matrix powers, Matrix parameters, SparseLanes volts)
     {
         volts.Reset(powers.Columns);
-        Couple(volts, powers, parameters, isAdjoint: false);
-        point.Jacobian.Solve(volts);
-    }
-
-    /// <summary>Adds to the sensitivities what passes through the network, from each lane's gradient by the node voltages.</summary>
-    public void PullBack(SparseLanes nodeGradients, Matrix byPower, Matrix byParameter)
-    {
-        point.Jacobian.Solve(nodeGradients, transposed: true);
-        Couple(nodeGradients, byPower, byParameter, isAdjoint: true);
-    }
-
-    /// <summary>The currents that powers and parameters draw from the nodes, negated; or the transpose of that map.</summary>
-    private void Couple(SparseLanes nodes, Matrix powers, Matrix parameters, bool isAdjoint)
-    {
-        for (var index = 0; index < layout.Units.Length; index++)
+        foreach (var node in point.Pattern.Order)
         {
-            var unit = layout.Units[index];
-            for (var leg = unit.FirstLeg; leg < unit.FirstLeg + unit.LegCount; leg++)
-            {
-                var slope = point.LegSlopes[leg].ByPower * (1.0 / unit.LegCount);
-                Link(Network.LegNodes[leg].From, index, slope * -1);
-                Link(Network.LegNodes[leg].To, index, slope);
-            }
+            _powers.Feed(node, volts, powers);
         }
 
         foreach (var (parameter, node, amps) in _parameterAmps)
         {
-            for (var part = 0; part < 2; part++)
-            {
-                Span<double> nodeLanes = part == 0 ? nodes.Real(node) : nodes.Imaginary(node), parameterLanes = parameters.Lanes(parameter);
-                Lanes.AddScaled(isAdjoint ? parameterLanes : nodeLanes, part == 0 ? -amps.Real : -amps.Imaginary, isAdjoint ? nodeLanes : parameterLanes);
-            }
+            Lanes.AddScaled(volts.Real(node), -amps.Real, parameters.Lanes(parameter));
+            Lanes.AddScaled(volts.Imaginary(node), -amps.Imaginary, parameters.Lanes(parameter));
         }
 
-        void Link(int node, int unit, Block2 slope)
-        {
-            if (node == Node.Ground)
-            {
-                return;
-            }
-
-            if (isAdjoint)
-            {
-                slope.Transposed.AddTo(Block2.Pair(powers, unit), nodes[node]);
-            }
-            else
-            {
-                slope.AddTo(nodes[node], Block2.Pair(powers, unit));
-            }
-        }
+        point.Jacobian.Solve(volts);
     }
+
+    /// <summary>Adds to the sensitivities what passes through the network, from each lane's gradient by the node voltages.</summary>
+    public void PullBack(SparseLanes nodeGradients, Matrix byPower, Matrix byParameter) => point.Jacobian.SolveTransposed(nodeGradients, (node, byAmps) =>
+    {
+        _powers.Collect(node, byAmps, byPower);
+        for (var index = 0; _hasParameter[node] && index < _parameterAmps.Count; index++)
+        {
+            if (_parameterAmps[index] is var (parameter, at, amps) && at == node)
+            {
+                Lanes.AddScaled(byParameter.Lanes(parameter), -amps.Real, byAmps);
+                Lanes.AddScaled(byParameter.Lanes(parameter), -amps.Imaginary, byAmps[byParameter.Stride..]);
+            }
+        }
+    });
 
     private Complex[,] TapSlope(int tap)
     {
@@ -185,6 +163,7 @@ internal sealed class Linearization(StateLayout layout, OperatingPoint point)
         if (point.IsLive(node) && amps != Complex.Zero)
         {
             _parameterAmps.Add((parameter, node, amps));
+            _hasParameter[node] = true;
         }
     }
 

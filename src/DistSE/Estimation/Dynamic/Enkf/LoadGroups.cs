@@ -127,7 +127,7 @@ internal sealed class LoadGroups
     }
 
     private static double Distance(Matrix byPower, int unit, double[] point) =>
-        point.Length == 0 ? 0 : Math.Pow(TensorPrimitives.Distance<double>(Block2.Pair(byPower, unit), point), 2);
+        point.Length == 0 ? 0 : TensorPrimitives.Distance<double>(Block2.Pair(byPower, unit), point).Squared();
 
     private static int Farthest(int[] units, double[] point, Matrix byPower, double[] variances) =>
         units.MaxBy(unit => Math.Sqrt(variances[2 * unit]) * Distance(byPower, unit, point));

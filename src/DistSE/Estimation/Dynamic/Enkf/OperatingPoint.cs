@@ -11,7 +11,9 @@ namespace DistSE.Estimation.Dynamic.Enkf;
 internal sealed class OperatingPoint
 {
     private const int MostIterations = 25;
-    private const double TolerancePu = 2e-6;
+    private const double TolerancePu = 1e-6;
+    private const int HoppingIterations = 8;
+    private const double HoppingPu = 1e-3;
     private const double CollapsedPu = 0.5;
 
     // Makes a section without any ground factorable; the solution does not depend on it.
@@ -37,7 +39,7 @@ internal sealed class OperatingPoint
             : (_admittance.Pattern.Slot(leg.From, leg.To), _admittance.Pattern.Slot(leg.To, leg.From)))];
         _legVa = new Complex[_legModels.Length];
         _step = new Complex[network.Nodes.Length];
-        _perBaseVoltSquared = [.. Enumerable.Range(0, network.Nodes.Length).Select(node => Math.Pow(network.BaseVolts(node), -2))];
+        _perBaseVoltSquared = [.. Enumerable.Range(0, network.Nodes.Length).Select(node => 1 / network.BaseVolts(node).Squared())];
         Phasors = new Complex[network.PhasorCount];
         LegSlopes = new LegSlope[_legModels.Length];
         Sources = new SourceLegs(layout);
@@ -122,8 +124,9 @@ internal sealed class OperatingPoint
                 return false;
             }
 
-            // A load model that jumps at the edge of its band can leave the iteration hopping across it.
-            if (stepPu < TolerancePu || (iteration >= 8 && stepPu < 500 * TolerancePu))
+            // Steps shrink by a steady ratio, which tells the size of the next. A load model that jumps at the edge of its band can keep them hopping across it.
+            var leftPu = iteration == 0 ? stepPu : stepPu * Math.Min(1, 2 * stepPu / lastStepPu);
+            if (leftPu < TolerancePu || (iteration >= HoppingIterations && stepPu < HoppingPu))
             {
                 UpdateLegCurrents();
                 Sources.UpdateCurrents(Phasors);
@@ -162,7 +165,7 @@ internal sealed class OperatingPoint
         {
             var step = _step[node];
             Phasors[node] = isLive[node] ? Phasors[node] - step : Complex.Zero;
-            largest = Math.Max(largest, (step.Real * step.Real + step.Imaginary * step.Imaginary) * _perBaseVoltSquared[node]);
+            largest = Math.Max(largest, step.SquaredMagnitude() * _perBaseVoltSquared[node]);
         }
 
         return Math.Sqrt(largest);

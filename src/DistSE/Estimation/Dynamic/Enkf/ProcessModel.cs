@@ -1,4 +1,5 @@
 using System.Numerics;
+using DistSE.Numerics;
 
 namespace DistSE.Estimation.Dynamic.Enkf;
 
@@ -75,7 +76,7 @@ internal sealed class ProcessModel
         for (var index = 0; index < SizesVa.Length; index++)
         {
             var unit = _layout.Units[index];
-            var (level, nominal) = (Magnitude(state.LevelVa(index)), Magnitude(unit.NominalVa));
+            var (level, nominal) = (Math.Sqrt(state.LevelVa(index).SquaredMagnitude()), Math.Sqrt(unit.NominalVa.SquaredMagnitude()));
             SizesVa[index] = unit.Kind switch
             {
                 UnitKind.Load => Math.Max(level, Math.Max(0.1 * nominal, SmallestFractionOfMedian * TypicalLoadVa)),
@@ -90,7 +91,7 @@ internal sealed class ProcessModel
     {
         var (kind, size, isReactive) = (_layout.Units[power / 2].Kind, SizesVa[power / 2], power % 2 == 1);
         var variance = kind == UnitKind.Generator
-            ? Square(size * (isReactive && !_layout.Units[power / 2].HoldsVoltage ? GeneratorReactiveSigma : GeneratorFastSigma))
+            ? (size * (isReactive && !_layout.Units[power / 2].HoldsVoltage ? GeneratorReactiveSigma : GeneratorFastSigma)).Squared()
             : LoadFastVariancePerWatt * size * Fraction(kind, isReactive);
         return variance * _inflation.OfPower(power);
     }
@@ -101,7 +102,7 @@ internal sealed class ProcessModel
     public double DriftVariancePerSecond(int power)
     {
         var (kind, size, isReactive) = (_layout.Units[power / 2].Kind, SizesVa[power / 2], power % 2 == 1);
-        var variance = Square(OwnDriftSigma * size) + (kind == UnitKind.Generator ? 0 : LoadDriftVariancePerWatt * size);
+        var variance = (OwnDriftSigma * size).Squared() + (kind == UnitKind.Generator ? 0 : LoadDriftVariancePerWatt * size);
         return variance * Fraction(kind, isReactive) * _inflation.OfDrift(kind) / QuarterHourSeconds;
     }
 
@@ -112,7 +113,7 @@ internal sealed class ProcessModel
         step.SlowKept = Math.Exp(-seconds / MemorySeconds);
         step.FlickerKept = Math.Exp(-seconds / FlickerSeconds);
         step.BiasKept = Math.Exp(-seconds / BiasSeconds);
-        var driftSeconds = MemorySeconds / 2 * (1 - Square(step.SlowKept));
+        var driftSeconds = MemorySeconds / 2 * (1 - step.SlowKept.Squared());
         var drift = Math.Sqrt(driftSeconds / QuarterHourSeconds);
         for (var kind = 0; kind < step.FastKept.Length; kind++)
         {
@@ -121,19 +122,19 @@ internal sealed class ProcessModel
 
         for (var power = 0; power < _layout.PowerCount; power++)
         {
-            step.FastVariance[power] = FastVariance(power) * (1 - Square(step.FastKept[(int)_layout.Units[power / 2].Kind]));
+            step.FastVariance[power] = FastVariance(power) * (1 - step.FastKept[(int)_layout.Units[power / 2].Kind].Squared());
             step.LevelVariance[power] = DriftVariancePerSecond(power) * driftSeconds;
         }
 
-        var clouds = CloudSigma * Math.Sqrt(_inflation.Of(NoiseSource.Clouds) * (1 - Square(step.FastKept[(int)UnitKind.Generator])));
+        var clouds = CloudSigma * Math.Sqrt(_inflation.Of(NoiseSource.Clouds) * (1 - step.FastKept[(int)UnitKind.Generator].Squared()));
         SetPowerModes(step, state, DemandDriftSigma * drift, DaylightDriftSigma * drift, clouds);
-        SetSupply(step, SupplyDriftSigma * drift * Math.Sqrt(_inflation.Of(NoiseSource.SupplyVoltage)), Square(PhaseDriftSigma * drift) * _inflation.Of(NoiseSource.SupplyPhases));
+        SetSupply(step, SupplyDriftSigma * drift * Math.Sqrt(_inflation.Of(NoiseSource.SupplyVoltage)), (PhaseDriftSigma * drift).Squared() * _inflation.Of(NoiseSource.SupplyPhases));
         for (var tap = 0; tap < _layout.TapBranches.Length; tap++)
         {
-            step.ParameterVariance[_layout.FirstTap + tap] = isTapFree(tap) ? Square(TapDriftSteps * drift) : 0;
+            step.ParameterVariance[_layout.FirstTap + tap] = isTapFree(tap) ? (TapDriftSteps * drift).Squared() : 0;
         }
 
-        step.ParameterVariance.AsSpan(_layout.Rotation + 1).Fill(1 - Square(step.BiasKept));
+        step.ParameterVariance.AsSpan(_layout.Rotation + 1).Fill(1 - step.BiasKept.Squared());
         return step;
     }
 
@@ -146,14 +147,14 @@ internal sealed class ProcessModel
             var (kind, size, isReactive) = (_layout.Units[power / 2].Kind, SizesVa[power / 2], power % 2 == 1);
             var scale = isReactive ? Math.Abs(state.Level[power]) + (kind == UnitKind.Generator ? 0.1 : 0.2) * size : size;
             start.FastVariance[power] = FastVariance(power);
-            start.LevelVariance[power] = Square(scale * (kind == UnitKind.Imbalance ? ImbalanceStartSigma : OwnStartSigma));
+            start.LevelVariance[power] = (scale * (kind == UnitKind.Imbalance ? ImbalanceStartSigma : OwnStartSigma)).Squared();
         }
 
         SetPowerModes(start, state, DemandStartSigma, DaylightStartSigma, CloudSigma);
-        SetSupply(start, SupplyStartSigma, Square(PhaseStartSigma));
+        SetSupply(start, SupplyStartSigma, PhaseStartSigma.Squared());
         for (var tap = 0; tap < _layout.TapBranches.Length; tap++)
         {
-            start.ParameterVariance[_layout.FirstTap + tap] = isTapFree(tap) ? Square(TapStartSteps) : 0;
+            start.ParameterVariance[_layout.FirstTap + tap] = isTapFree(tap) ? TapStartSteps.Squared() : 0;
         }
 
         start.ParameterVariance.AsSpan(_layout.Rotation + 1).Fill(1);
@@ -164,10 +165,6 @@ internal sealed class ProcessModel
 
     private static double Fraction(UnitKind kind, bool isReactive) =>
         (isReactive ? ReactiveVarianceFraction : 1) * (kind == UnitKind.Imbalance ? ImbalanceVarianceFraction : 1);
-
-    private static double Square(double value) => value * value;
-
-    private static double Magnitude(Complex value) => Math.Sqrt(Square(value.Real) + Square(value.Imaginary));
 
     private void SetPowerModes(Disturbance step, State state, double demandSigma, double daylightSigma, double cloudSigma)
     {
@@ -185,13 +182,13 @@ internal sealed class ProcessModel
 
     private void SetSupply(Disturbance step, double commonSigma, double phaseVariance)
     {
-        step.ParameterVariance[_layout.Flicker] = Square(FlickerSigma) * _inflation.Of(NoiseSource.Flicker) * (1 - Square(step.FlickerKept));
-        step.ParameterVariance[_layout.Rotation] = Square(RotationSigmaRad);
+        step.ParameterVariance[_layout.Flicker] = FlickerSigma.Squared() * _inflation.Of(NoiseSource.Flicker) * (1 - step.FlickerKept.Squared());
+        step.ParameterVariance[_layout.Rotation] = RotationSigmaRad.Squared();
         for (var leg = 0; leg < _layout.SourceLegCount; leg++)
         {
             step.SupplyVoltage.Parameters[2 * leg] = commonSigma;
             step.ParameterVariance[2 * leg] = phaseVariance;
-            step.ParameterVariance[2 * leg + 1] = phaseVariance * Square(PhaseAngleFraction);
+            step.ParameterVariance[2 * leg + 1] = phaseVariance * PhaseAngleFraction.Squared();
         }
     }
 }

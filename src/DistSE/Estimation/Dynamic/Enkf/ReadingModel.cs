@@ -29,7 +29,7 @@ internal sealed class ReadingModel(StateLayout layout, OperatingPoint point, Lin
     {
         var (sensor, site, value) = (layout.Feeder.Sensors[row.Sensor], layout.Feeder.Sites[row.Sensor], Value(row.Sensor));
         row.IsDead = !Array.Exists(site.Nodes, point.IsLive) || (site.Kind == SiteKind.Branch && _model[row.Sensor].Currents.Length > 0 && !point.Topology[site.Index].Closed);
-        row.Variance = row.Observation.Variance * inflation.OfSensor(row.Sensor) + Math.Pow(OffsetDoubt * row.Offset, 2);
+        row.Variance = row.Observation.Variance * inflation.OfSensor(row.Sensor) + (OffsetDoubt * row.Offset).Squared();
         if (sensor.IsAngle)
         {
             PrepareAngle(row, sensor);
@@ -38,8 +38,8 @@ internal sealed class ReadingModel(StateLayout layout, OperatingPoint point, Lin
 
         // A reading near zero where much is expected is no more exact for it.
         var typical = typicals.Value(row.Sensor, value);
-        row.Variance += Math.Pow(sensor.SigmaFraction, 2) * Math.Max(0, 0.04 * value * value - Math.Pow(row.Observation.Value, 2));
-        row.Variance += layout.BiasOf[row.Sensor] < 0 ? sensor.BiasVariance(value) : Math.Pow(sensor.BiasFraction * (value - typical), 2);
+        row.Variance += sensor.SigmaFraction.Squared() * Math.Max(0, 0.04 * value * value - row.Observation.Value.Squared());
+        row.Variance += layout.BiasOf[row.Sensor] < 0 ? sensor.BiasVariance(value) : (sensor.BiasFraction * (value - typical)).Squared();
         row.BiasSigma = row.IsDead ? 0 : Math.Sqrt(sensor.BiasVariance(typical)) * (sensor.Bias == 0 && typical < 0 ? -1 : 1);
         if (row.IsDead)
         {
@@ -114,7 +114,7 @@ internal sealed class ReadingModel(StateLayout layout, OperatingPoint point, Lin
             // The angle of a current that drowns in its magnitude's noise means little.
             var floorAmps = layout.PartnerOf[row.Sensor] is var partner and >= 0 ? Math.Max(layout.Feeder.Sensors[partner].Sigma, 1e-3) : 1e-2;
             row.HeadingAmps = Math.Max(Math.Max(row.HeadingAmps, floorAmps), Complex.Abs(_model[row.Sensor].Phasor.Evaluate(point.Phasors)));
-            row.Variance += Math.Pow(floorAmps / row.HeadingAmps, 2);
+            row.Variance += (floorAmps / row.HeadingAmps).Squared();
         }
 
         row.BiasSigma = RotationSlope(row) * Math.Sqrt(sensor.BiasVariance(0));

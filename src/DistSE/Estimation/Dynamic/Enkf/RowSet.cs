@@ -38,7 +38,10 @@ internal sealed class RowSet(StateLayout layout)
             }
         }
 
-        All.Sort((first, second) => (first.Recalled is null, -first.Lag, first.Sensor).CompareTo((second.Recalled is null, -second.Lag, second.Sensor)));
+        All.Sort((first, second) =>
+            first.Recalled.HasValue != second.Recalled.HasValue ? (first.Recalled.HasValue ? -1 : 1)
+            : first.Lag != second.Lag ? second.Lag.CompareTo(first.Lag)
+            : first.Sensor.CompareTo(second.Sensor));
     }
 
     /// <summary>In polar form a current near zero has no usable gradient, so its two halves are taken along and across its measured direction.</summary>

@@ -8,20 +8,27 @@ namespace DistSE.Estimation.Dynamic.Enkf;
 internal sealed class Spread(FilterCore core)
 {
     private readonly ResultLayout _results = ResultLayout.Of(core.Layout.Network);
-    private readonly Matrix _powers = core.Workspace.NewMatrix();
     private readonly SparseLanes _volts = core.Linearization.NewNodeLanes(core.Workspace);
     private readonly Matrix _pair = new(2, core.Ensemble.Members);
+
+    /// <summary>The members' levels plus their fast parts, after <see cref="Measure"/>.</summary>
+    public Matrix Powers { get; } = core.Workspace.NewMatrix();
 
     private Span<double> Pair => Block2.Pair(_pair, 0);
 
     public Uncertainty Measure()
     {
-        var layout = core.Layout;
-        _powers.Reshape(layout.PowerCount, core.Ensemble.Members);
-        Lanes.Combine(_powers.Lanes(0, _powers.Rows), 1, core.Ensemble.Level.Lanes(0, _powers.Rows), 1, core.Ensemble.Fast.Lanes(0, _powers.Rows));
-        core.Linearization.Propagate(_powers, core.Ensemble.Parameters, _volts);
+        var (layout, ensemble) = (core.Layout, core.Ensemble);
         var sigma = new Uncertainty(
             new double[_results.Voltages.Length], new double[_results.Voltages.Length], new double[_results.Flows.Length], new Complex[layout.Network.Injections.Length]);
+        Powers.Reshape(layout.PowerCount, ensemble.Members);
+        Lanes.Combine(Powers.Lanes(0, Powers.Rows), 1, ensemble.Level.Lanes(0, Powers.Rows), 1, ensemble.Fast.Lanes(0, Powers.Rows));
+        for (var unit = 0; unit < layout.Units.Length;)
+        {
+            sigma.LoadVa[layout.Units[unit].Injection] = LoadSigma(ref unit);
+        }
+
+        core.Linearization.Propagate(Powers, ensemble.Parameters, _volts);
         for (var row = 0; row < _results.Voltages.Length; row++)
         {
             (sigma.MagnitudePu[row], sigma.AngleRad[row]) = VoltageSigma(_results.Voltages[row]);
@@ -30,11 +37,6 @@ internal sealed class Spread(FilterCore core)
         for (var row = 0; row < _results.Flows.Length; row++)
         {
             sigma.CurrentAmps[row] = CurrentSigma(_results.Flows[row]);
-        }
-
-        for (var unit = 0; unit < layout.Units.Length;)
-        {
-            sigma.LoadVa[layout.Units[unit].Injection] = LoadSigma(ref unit);
         }
 
         return sigma;
@@ -53,7 +55,7 @@ internal sealed class Spread(FilterCore core)
 
         foreach (var (power, slope) in gradient.Powers)
         {
-            Lanes.AddScaled(sum, slope, _powers.Lanes(power));
+            Lanes.AddScaled(sum, slope, Powers.Lanes(power));
         }
 
         foreach (var (parameter, slope) in gradient.Parameters)
@@ -67,11 +69,8 @@ internal sealed class Spread(FilterCore core)
     /// <summary>The members' variances along a phasor and across it.</summary>
     private static (double Along, double Across) Variances(Span<double> pair, Complex phasor)
     {
-        Span<double> real = pair[..(pair.Length / 2)], imaginary = pair[(pair.Length / 2)..];
-        var (xx, xy, yy) = (Lanes.MeanSquare(real), Lanes.MeanProduct(real, imaginary), Lanes.MeanSquare(imaginary));
-        var (x, y) = (phasor.Real, phasor.Imaginary);
-        var along = x * x + y * y > 0 ? Math.Max(0, (x * x * xx + 2 * x * y * xy + y * y * yy) / (x * x + y * y)) : 0;
-        return (along, Math.Max(0, xx + yy - along));
+        var magnitude = Math.Sqrt(phasor.SquaredMagnitude());
+        return magnitude > 0 ? Lanes.MeanSquares(pair, Complex.Conjugate(phasor) * (1 / magnitude)) : (0, 2 * Lanes.MeanSquare(pair));
     }
 
     private (double MagnitudePu, double AngleRad) VoltageSigma(VoltageRow row)
@@ -90,22 +89,25 @@ internal sealed class Spread(FilterCore core)
         }
 
         var (along, across) = Variances(members, volts);
-        return (Math.Sqrt(along) / row.BaseVolts, Math.Min(Math.PI, Math.Sqrt(across / (volts.Real * volts.Real + volts.Imaginary * volts.Imaginary))));
+        return (Math.Sqrt(along) / row.BaseVolts, Math.Min(Math.PI, Math.Sqrt(across / volts.SquaredMagnitude())));
     }
 
     private double CurrentSigma(FlowRow row)
     {
         var admittance = core.Point.Topology.Admittance(row.Branch);
-        Pair.Clear();
+        var amps = Complex.Zero;
+        Lanes.Clear(Pair);
         for (var column = 0; column < row.BranchNodes.Length; column++)
         {
-            if (row.BranchNodes[column] != Node.Ground && admittance[row.Conductor, column] != Complex.Zero)
+            var (node, siemens) = (row.BranchNodes[column], admittance[row.Conductor, column]);
+            if (node != Node.Ground && siemens != Complex.Zero)
             {
-                Block2.Of(admittance[row.Conductor, column]).AddTo(Pair, _volts[row.BranchNodes[column]]);
+                amps += siemens * core.Point.Phasors[node];
+                Block2.Of(siemens).AddTo(Pair, _volts[node]);
             }
         }
 
-        if (core.Layout.Network.Branches[row.Branch].Tap is not null && Array.BinarySearch(core.Layout.TapBranches, row.Branch) is var tap and >= 0)
+        if (core.Layout.TapOf[row.Branch] is var tap and >= 0)
         {
             var perStep = core.Linearization.TapAmps(tap, row.Conductor);
             var steps = core.Ensemble.Parameters.Lanes(core.Layout.FirstTap + tap);
@@ -114,22 +116,22 @@ internal sealed class Spread(FilterCore core)
         }
 
         // Near zero, an error across the phasor shows in its magnitude too.
-        var amps = row.Evaluate(core.Point.Topology, core.Point.Phasors);
         var (along, across) = Variances(Pair, amps);
-        return Math.Sqrt(along + (across > 0 ? across * across / (across + 2 * (amps.Real * amps.Real + amps.Imaginary * amps.Imaginary)) : 0));
+        return Math.Sqrt(along + (across > 0 ? across * across / (across + 2 * amps.SquaredMagnitude()) : 0));
     }
 
     /// <summary>Of the injection whose units begin at this one; moves on past them.</summary>
     private Complex LoadSigma(ref int unit)
     {
         var units = core.Layout.Units;
-        Pair.Clear();
+        Lanes.Clear(Pair);
         for (var injection = units[unit].Injection; unit < units.Length && units[unit].Injection == injection; unit++)
         {
             var (active, reactive) = core.Point.LegSlopes[units[unit].FirstLeg].Factors;
-            new Block2(active, 0, 0, reactive).AddTo(Pair, Block2.Pair(_powers, unit));
+            new Block2(active, 0, 0, reactive).AddTo(Pair, Block2.Pair(Powers, unit));
         }
 
-        return new Complex(Math.Sqrt(Lanes.MeanSquare(_pair.Lanes(0))), Math.Sqrt(Lanes.MeanSquare(_pair.Lanes(1))));
+        var variances = Lanes.MeanSquares(Pair, Complex.One);
+        return new Complex(Math.Sqrt(variances.Real), Math.Sqrt(variances.Imaginary));
     }
 }

@@ -41,6 +41,7 @@ internal sealed class StateLayout
         var sensedTaps = Enumerable.Range(0, feeder.Sensors.Length).Where(sensor => feeder.Sensors[sensor].Quantity == Quantity.Tap)
             .Select(sensor => feeder.Sites[sensor].Index).ToHashSet();
         TapBranches = [.. Enumerable.Range(0, Network.Branches.Length).Where(branch => Network.Branches[branch].Tap?.IsRegulated == true || sensedTaps.Contains(branch))];
+        TapOf = [.. Enumerable.Range(0, Network.Branches.Length).Select(branch => Math.Max(-1, Array.BinarySearch(TapBranches, branch)))];
         SourceLegCount = Network.LegNodes.Length - legVa.Length;
 
         // A converter's DC link is no part of the network that the filter models.
@@ -51,6 +52,7 @@ internal sealed class StateLayout
         BiasOf = [.. feeder.Sensors.Select((sensor, index) => IsFast[index] && sensor.BiasVariance(1) > 0 ? next++ : -1)];
         ParameterCount = next;
         PartnerOf = PairCurrentPhasors(feeder);
+        SlowMeters = SlowMeter.AllOf(this);
     }
 
     public Feeder Feeder { get; }
@@ -63,6 +65,9 @@ internal sealed class StateLayout
 
     public int[] TapBranches { get; }
 
+    /// <summary>For each branch, its place among <see cref="TapBranches"/>, or -1.</summary>
+    public int[] TapOf { get; }
+
     /// <summary>For each sensor, whether its readings are minutes apart and describe the past.</summary>
     public bool[] IsSlow { get; }
 
@@ -74,6 +79,8 @@ internal sealed class StateLayout
 
     /// <summary>For each half of a current phasor, the sensor that is the other half; otherwise -1.</summary>
     public int[] PartnerOf { get; }
+
+    public SlowMeter[] SlowMeters { get; }
 
     public int SourceLegCount { get; }
 

@@ -28,7 +28,7 @@ internal sealed class TapTracker(StateLayout layout, Ensemble ensemble, GainCova
     {
         if (layout.Feeder.Sensors[sensor].Quantity == Quantity.Tap)
         {
-            var tap = Array.BinarySearch(layout.TapBranches, layout.Feeder.Sites[sensor].Index);
+            var tap = layout.TapOf[layout.Feeder.Sites[sensor].Index];
             _hasReported[tap] = true;
             Fix(tap, steps);
         }

@@ -135,7 +135,7 @@ internal sealed class TopologyWatch
         var state = Topology[branch];
         if (IsTap(sensor))
         {
-            return reported is { } steps && Math.Abs(state.TapSteps - steps) > 0.6 + 2 * _core.Taps.Sigma(Array.BinarySearch(_core.Layout.TapBranches, branch))
+            return reported is { } steps && Math.Abs(state.TapSteps - steps) > 0.6 + 2 * _core.Taps.Sigma(_core.Layout.TapOf[branch])
                 ? string.Create(CultureInfo.InvariantCulture, $"the readings fit tap {Math.Round(state.TapSteps) + 0}, not the reported {steps}")
                 : null;
         }

@@ -149,15 +149,15 @@ public class PowerFlowTests
     public void A_long_corridor_of_held_voltages_has_the_angles_of_the_power_formula()
     {
         // Unloaded, its charging is past resonance. Each load sits on the edge of its band.
-        const int Spans = 16;
+        const int Spans = 24;
         const double Volts = 138e3 * 1.05, Ohms = 20, StationWatts = 5e6;
         var stations = Enumerable.Range(1, Spans).Select(span => $"""
-            New Line.l{span} b{span - 1} b{span} r1=0 r0=0 x1={Ohms} x0=60 c1=8000 c0=2000
+            New Line.l{span} b{span - 1} b{span} r1=0 r0=0 x1={Ohms} x0=60 c1=6000 c0=2000
             New Load.d{span} bus1=b{span} kv=138 kw=60000 kvar=20000
             New Generator.g{span} bus1=b{span} kv=138 kw=55000 model=3 vpu=1.05 maxkvar=1e6 minkvar=-1e6
 
             """);
-        var script = "New Circuit.c basekv=138 pu=1.05 bus1=b0 z1=[0 5]\n" + string.Concat(stations);
+        var script = "New Circuit.c basekv=138 pu=1.05 bus1=b0 z1=[0 20]\n" + string.Concat(stations);
 
         var phasors = new PowerFlow(new Topology(NetworkFile.ReadScript(script))).Solve();
 

@@ -10,10 +10,10 @@ public class ScoringTests
     [Fact]
     public void Errors_leave_out_the_common_angle_dead_nodes_and_excluded_names()
     {
-        var tally = new ErrorTally(new FrameColumns(["1.a", "1.b", "x1.a", "dead.a", "lost.a"], ["line.1.a", "line.2.a"]), rmseExcludes: ["x"]);
+        var tally = new ErrorTally(new FrameColumns(["1.a", "1.b", "x1.a", "dead.a", "lost.a"], ["line.1.a", "line.2.a", "x.a"]), rmseExcludes: ["x"]);
         tally.Add(
-            new StateFrame(0, [new(1, 179), new(1, 60), new(1, 0), new(0, 0), new(1, 0)], [10, 20]),
-            new StateFrame(0, [new(1.003, -170, 0.002), new(0.996, 69, 0.002), new(1.5, 0, 1), new(1, 0), null], [12, null]));
+            new StateFrame(0, [new(1, 179), new(1, 60), new(1, 0), new(0, 0), new(1, 0)], [10, 20, 30]),
+            new StateFrame(0, [new(1.003, -170, 0.002), new(0.996, 69, 0.002), new(1.5, 0, 1), new(1, 0), null], [12, null, 90]));
         Assert.Equal(Math.Sqrt(12.5e-6), tally.MagnitudeRmsePu!.Value, 12);
         Assert.Equal(1, tally.AngleRmseDeg!.Value, 9);
         Assert.Equal(2 / 3.0, tally.Inside95!.Value, 12);

@@ -14,6 +14,36 @@ public class SimulatorTests
     private static readonly Feeder Field = MeterLayout.Create(Ieee33, MeterPlan.Field with { AmiIntervalSeconds = 60 }, seed: 1);
 
     [Fact]
+    public void An_impedance_error_moves_every_resistance_and_reactance_up_or_down()
+    {
+        var truth = new Simulator(new Feeder(Ieee33, []), new() { ImpedanceError = 0.1 }).Truth.Topology.Network;
+        var pairs = truth.Branches.OfType<Line>().Zip(Ieee33.Branches.OfType<Line>(), (real, told) => (Real: real.SeriesOhms[0, 0], Told: told.SeriesOhms[0, 0]));
+
+        Assert.Equal([0.9, 1.1], pairs.Select(pair => Math.Round(pair.Real.Real / pair.Told.Real, 9)).Distinct().Order());
+        Assert.Equal([0.9, 1.1], pairs.Select(pair => Math.Round(pair.Real.Imaginary / pair.Told.Imaginary, 9)).Distinct().Order());
+    }
+
+    [Fact]
+    public void A_point_within_its_deadband_is_only_polled_each_minute()
+    {
+        var feeder = SmallFeeder.With("id,class,quantity,element,phase,deadband\nv,scada,v_mag,bus.end,a,1000");
+        var readings = new Simulator(feeder, new() { IdealTiming = true }).Run(130).SelectMany(batch => batch.Readings);
+
+        Assert.Equal([SmallFeeder.At(2), SmallFeeder.At(62), SmallFeeder.At(122)], readings.Select(reading => reading.TimeUs));
+    }
+
+    [Fact]
+    public void Biases_in_percent_have_the_declared_spread()
+    {
+        var rows = Enumerable.Range(0, 400).Select(meter => $"v{meter},scada,v_mag,bus.head,a,2\n");
+        var simulator = new Simulator(SmallFeeder.With("id,class,quantity,element,phase,bias_pct\n" + string.Concat(rows)), new() { IdealTiming = true });
+
+        var errors = simulator.Run(2).SelectMany(batch => batch.Readings).ToList().ConvertAll(reading => reading.Value / simulator.Truth.Phasors[0].Magnitude - 1);
+
+        Assert.InRange(Math.Sqrt(errors.Average(error => error * error)), 0.017, 0.023);
+    }
+
+    [Fact]
     public void The_same_seed_gives_the_same_readings_and_another_seed_others()
     {
         Assert.Equal(Readings(1), Readings(1));

@@ -118,6 +118,20 @@ public class ScriptTests
         Assert.Equal(watts, loads.Sum(load => load.NominalVa.Real), 1e-6);
     }
 
+    [Theory]
+    [InlineData("states=[0] kvar=100", "vmin=125", true)]
+    [InlineData("states=[0] kvar=100", "vmin=110", false)]
+    [InlineData("kvar=100", "vmin=100 vmax=110", false)]
+    [InlineData("kvar=100", "vmax=130", true)]
+    public void A_voltage_beyond_its_limits_overrides_a_capacitor_control(string bank, string limits, bool isOn)
+    {
+        // The bus is near 120 V, and the reactive power never reaches either setting.
+        const string Control = "New CapControl.c capacitor=c element=line.l type=kvar on=5000 off=-5000 voltoverride=yes";
+        var network = NetworkFile.ReadScript($"{Plain}New Capacitor.c bus1=a {bank}\n{Control} {limits}");
+
+        Assert.Equal(isOn, network.Branches[^1].InitialState.Closed);
+    }
+
     [Fact]
     public void Controls_that_hunt_are_reported()
     {

@@ -189,6 +189,20 @@ public sealed class RecordingFormsTests : IDisposable
         Assert.Equal(batches.Select(batch => (batch.ReceivedUs, batch.Readings[0])), Read(_folder["out.csv.gz"]));
     }
 
+    [Theory]
+    [InlineData("12:30 AM", 0.5)]
+    [InlineData("12:30 PM", 12.5)]
+    [InlineData("1:30 pm", 13.5)]
+    public void Twelve_o_clock_starts_its_half_of_the_day(string clock, double hour) =>
+        Assert.Equal(At((hour - 10) * 3600), Assert.Single(ReadText($"time,v\n6/15/2026 {clock},1")).Reading.TimeUs);
+
+    [Fact]
+    public void Of_two_readings_with_one_stamp_in_a_file_that_runs_backward_the_lower_comes_first()
+    {
+        var readings = ReadText("time,v\n1781517603,4\n1781517602,3\n1781517602,2\n1781517601,1");
+        Assert.Equal([1, 2, 3, 4], readings.Select(each => each.Reading.Value));
+    }
+
     private static (long ReceivedUs, RawReading Reading)[] Read(string path, TableOptions? options = null) =>
         [.. Recording.Read(path, options).SelectMany(batch => batch.Readings.OrderBy(reading => reading.Sensor, StringComparer.Ordinal).Select(reading => (batch.ReceivedUs, reading)))];
 

@@ -17,6 +17,9 @@ namespace DistSE.Grid;
 internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Complex> nodal, LinearFactors linear, LegLaws legs)
 {
     private const double TolerancePu = 1e-9;
+
+    // Where a held voltage is the edge of a load's band, the steps hop across that kink and get no shorter.
+    private const double KinkPu = 1e-5;
     private const double WildPu = 3;
     private const double LongStepPu = 0.01;
     private const double SlowestContraction = 0.3;
@@ -59,10 +62,13 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
         }
     }
 
+    /// <summary>False for a neutral or a collapsed phase, whose angle can be anything.</summary>
+    private static bool HasAngle(Complex volts, double baseVolts) => volts.Magnitude >= baseVolts / 2;
+
     /// <summary>A long step turns a phase's voltage along its circle: the tangent would swell it, and the loads would answer that.</summary>
     private static Complex Moved(Complex volts, Complex step, double baseVolts)
     {
-        if (step.Magnitude < LongStepPu * baseVolts || volts.Magnitude < baseVolts / 2)
+        if (step.Magnitude < LongStepPu * baseVolts || !HasAngle(volts, baseVolts))
         {
             return volts + step;
         }
@@ -99,14 +105,15 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
         while (_jacobian is not null || jacobians++ < MostJacobians)
         {
             var isFresh = _jacobian is null;
-            _jacobian ??= Factorise(volts, holds);
+            var mismatch = Mismatch(volts, holds);
+            _jacobian ??= Factorise(volts, holds, mismatch);
             if (_jacobian is null)
             {
                 break;
             }
 
             var step = new double[2 * _count + holds.Length];
-            _jacobian.Solve(Mismatch(volts, holds), step);
+            _jacobian.Solve(mismatch, step);
             var sizePu = Enumerable.Range(0, _count)
                 .Aggregate(0.0, (most, node) => Math.Max(most, double.Hypot(step[2 * node], step[2 * node + 1]) / network.BaseVolts(node)));
             if (!(sizePu < (isFresh ? WildPu : Math.Max(TolerancePu, SlowestContraction * lastPu))))
@@ -122,6 +129,11 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
             }
 
             lastPu = sizePu;
+        }
+
+        if (lastPu < KinkPu)
+        {
+            return volts;
         }
 
         for (var k = 0; k < holds.Length; k++)
@@ -155,7 +167,7 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
         return [.. MemoryMarshal.Cast<Complex, double>(amps.AsSpan()), .. holds.Select(hold => hold.Mismatch(volts, legs.Blend.Law))];
     }
 
-    private SparseLU? Factorise(Complex[] volts, VoltageHold[] holds)
+    private SparseLU? Factorise(Complex[] volts, VoltageHold[] holds, double[] mismatch)
     {
         var size = 2 * _count + holds.Length;
         var entries = new CoordinateStorage<double>(size, size, 4 * nodal.NonZerosCount + 16 * legs.Count);
@@ -165,6 +177,7 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
         }
 
         AddLegs(entries, volts);
+        BalancePowers(entries, volts, mismatch);
         foreach (var (index, hold) in holds.Index())
         {
             hold.Linearise(entries, 2 * _count + index, volts, legs.Blend.Law);
@@ -173,6 +186,22 @@ internal sealed class NewtonFlow(Network network, CompressedColumnStorage<Comple
         var matrix = CompressedColumnStorage<double>.OfIndexed(entries, inplace: true);
         var ordering = _orderingBySize[size] = _orderingBySize.GetValueOrDefault(size) ?? AMD.Generate(matrix, ColumnOrdering.MinimumDegreeAtPlusA);
         return matrix.Values.All(double.IsFinite) ? PowerFlow.UnlessSingular(() => SparseLU.Create(matrix, ordering, PowerFlow.PivotTolerance)) : null;
+    }
+
+    /// <summary>
+    /// Makes the step that of a balance of powers, which stays the same when a whole region's angles turn; one of currents
+    /// turns with them. The term vanishes at the solution.
+    /// </summary>
+    private void BalancePowers(CoordinateStorage<double> jacobian, Complex[] volts, double[] mismatch)
+    {
+        for (var node = 0; node < _count; node++)
+        {
+            if (HasAngle(volts[node], network.BaseVolts(node)))
+            {
+                var siemens = -new Complex(mismatch[2 * node], mismatch[2 * node + 1]) / Complex.Conjugate(volts[node]);
+                AddBlock(jacobian, node, node, siemens, -siemens * Complex.ImaginaryOne);
+            }
+        }
     }
 
     private void AddLegs(CoordinateStorage<double> jacobian, Complex[] volts)

@@ -83,7 +83,7 @@ internal sealed class Scanner(string path, string text)
 
         return double.TryParse(text.AsSpan(start.._at), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
             ? number
-            : throw Refuse($"{UserText.Quote(text[start.._at])} is not a number");
+            : throw Refuse($"{UserText.Quote(text.AsSpan(start.._at))} is not a number");
     }
 
     /// <summary>Passes the rest of a statement, with whatever is in its brackets and quotes.</summary>

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Numerics;
 using DistSE.Estimation;
-using DistSE.Formats.Tables;
 using DistSE.Metering;
 using DistSE.Stream.Checkpoints;
 using DistSE.Stream.Influx;
@@ -130,7 +129,7 @@ internal sealed class FeederState : IDisposable
     {
         if (_unknownSensors++ < MostUnknownNamed)
         {
-            _context.Log.UnknownSensor(_model.Id, TableFile.Quote(sensor));
+            _context.Log.UnknownSensor(_model.Id, UserText.Quote(sensor));
         }
     }
 

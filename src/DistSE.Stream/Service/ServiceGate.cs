@@ -1,6 +1,5 @@
 using System.Numerics;
 using Confluent.Kafka;
-using DistSE.Formats.Tables;
 using DistSE.Stream.Kafka;
 using DistSE.Stream.Merging;
 
@@ -28,7 +27,7 @@ internal sealed class ServiceGate(ServiceContext context, MessageDecoder decoder
 
     public Refusal RefuseStranger(string? key, int partition) =>
         key is null ? new(Refusal.UnknownFeeder, "the message has no key; the key is the feeder's id")
-        : !_feederIds.Contains(key) ? new(Refusal.UnknownFeeder, $"the configuration has no feeder {TableFile.Quote(key)}")
+        : !_feederIds.Contains(key) ? new(Refusal.UnknownFeeder, $"the configuration has no feeder {UserText.Quote(key)}")
         : new(Refusal.WrongPartition, $"feeder {key} belongs in partition {FeederKey.Partition(key, partitionCount)}, not {partition}; "
             + "partition as the Java client does (for librdkafka and kcat: partitioner=murmur2_random)");
 

@@ -58,9 +58,6 @@ internal sealed partial class TableFile
     /// <summary>Whether a row is a remark: a lone cell that starts with #.</summary>
     public static bool IsRemark(RowReader row) => row[0] is ['#', ..] && (row.IsEmptyFrom(1) || row[0] is ['#', ' ', ..]);
 
-    /// <summary>A cell for a message: short, and on one line.</summary>
-    public static string Quote(ReadOnlySpan<char> cell) => UserText.Quote(cell);
-
     /// <summary>Refuses a row with more cells than the header, whose cells cannot be in their columns.</summary>
     public void RequireFit(RowReader row)
     {

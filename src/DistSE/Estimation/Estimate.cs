@@ -25,8 +25,11 @@ internal sealed record DeviceValue(string Element, string Phase, string Quantity
 /// <param name="LoadVa">For each injection: the real part is the sigma of P, the imaginary part that of Q.</param>
 internal sealed record Uncertainty(double[] MagnitudePu, double[] AngleRad, double[] CurrentAmps, Complex[] LoadVa);
 
+/// <summary>Where a voltage must lie if every line and reading keeps within its tolerance.</summary>
+internal readonly record struct VoltageBounds(double MagnitudeLowPu, double MagnitudeHighPu, double AngleLowRad, double AngleHighRad);
+
 /// <summary>The state of a feeder at a window's end. Its arrays are its own and are not written again.</summary>
-internal sealed partial record Estimate
+internal sealed record Estimate
 {
     public required long TimeUs { get; init; }
 
@@ -60,6 +63,21 @@ internal sealed partial record Estimate
 
     /// <summary>The factor that a filter has put on its process noise.</summary>
     public double? Inflation { get; init; }
+
+    /// <summary>Why a snapshot's readings gave no solution, so that this is the model's own power flow; otherwise null.</summary>
+    public string? Failure { get; init; }
+
+    /// <summary>One for each row of <see cref="ResultLayout.Voltages"/>, or none where no tolerances were stated.</summary>
+    public IReadOnlyList<VoltageBounds> Bounds { get; init; } = [];
+
+    /// <summary>From 0 to 1: how much of the metering is heard, believed and consistent. Null outside a stream.</summary>
+    public double? Health { get; init; }
+
+    /// <summary>How many sensors are overdue. Null outside a stream.</summary>
+    public int? SilentSensors { get; init; }
+
+    /// <summary>The events whose condition still holds: sensors bad, stuck or silent, dead sections, and limits passed.</summary>
+    public IReadOnlyList<GridEvent> Conditions { get; init; } = [];
 
     /// <summary>The voltage of a row of <see cref="ResultLayout.Voltages"/>.</summary>
     public Complex Volts(int row) => Layout.Voltages[row].Evaluate(Phasors);

@@ -8,7 +8,10 @@ internal enum AmiFill
     None,
 }
 
-internal sealed partial record EstimatorOptions
+/// <summary>The range of voltage outside which <c>voltage_limit</c> is raised.</summary>
+internal readonly record struct VoltageLimits(double LowPu, double HighPu);
+
+internal sealed record EstimatorOptions
 {
     public string Method { get; init; } = "enkf";
 
@@ -24,4 +27,21 @@ internal sealed partial record EstimatorOptions
 
     /// <summary>Whether snapshot methods may stand in for unmetered loads.</summary>
     public bool PseudoMeasurements { get; init; } = true;
+
+    /// <summary>
+    /// Whether a snapshot rests on its readings alone, as that of a power-grid-model file does: nothing is assumed of loads
+    /// or sources, and measured angles keep their own reference.
+    /// </summary>
+    public bool ReadingsOnly { get; init; }
+
+    /// <summary>For <c>robust</c>: how far each line's resistance and reactance may be from the model's, in percent.</summary>
+    public double? LineTolerancePct { get; init; }
+
+    /// <summary>For <c>robust</c>: how far each reading may be from the truth, in its own sigmas.</summary>
+    public double? ReadingToleranceSigmas { get; init; }
+
+    /// <summary>For <c>enkf-voltage</c>: the share of its prior perturbation that each member keeps. Zero turns inflation off.</summary>
+    public double Relaxation { get; init; } = 0.5;
+
+    public VoltageLimits VoltageLimits { get; init; } = new(0.95, 1.05);
 }

@@ -1,4 +1,3 @@
-using DistSE.Grid;
 using DistSE.Numerics.Symmetric;
 
 namespace DistSE.Estimation.Static;
@@ -16,7 +15,7 @@ internal sealed class BusBlockGain
 
     private readonly SnapshotProblem _problem;
     private readonly int _width;
-    private readonly int[] _blockOf;
+    private readonly PhasorBlocks _blocks;
     private readonly int[] _places;
     private readonly int[] _multipliers;
     private readonly SparseRows _constraints;
@@ -30,21 +29,17 @@ internal sealed class BusBlockGain
     public BusBlockGain(SnapshotProblem problem, int width, int[][] rowPhasors, int[][] nodePhasors, bool hasStiffRows)
     {
         var network = problem.Network;
-        (_problem, _width) = (problem, width);
-        int[] legCounts = [.. network.Injections.Select(injection => injection.Legs.Length), .. network.Sources.Select(source => source.EmfVolts.Length)];
-        _blockOf = [.. network.Nodes.Select(node => node.Bus), .. legCounts.SelectMany((count, element) => Enumerable.Repeat(network.Buses.Length + element, count))];
-
-        var sizes = new int[network.Buses.Length + legCounts.Length];
-        int Reserve(int phasor) => problem.Kirchhoff.IsLive[phasor] ? (sizes[_blockOf[phasor]] += width) - width : -1;
+        (_problem, _width, _blocks) = (problem, width, new PhasorBlocks(network));
+        var sizes = new int[_blocks.Count];
+        int Reserve(int phasor) => problem.Kirchhoff.IsLive[phasor] ? (sizes[_blocks[phasor]] += width) - width : -1;
         int[] unknowns = [.. Enumerable.Range(0, network.PhasorCount).Select(Reserve)];
         int[] multipliers = [.. Enumerable.Range(0, network.Nodes.Length).Select(Reserve)];
-        var joined = nodePhasors.SelectMany((phasors, node) => Blocks(phasors).Select(block => new[] { _blockOf[node], block }));
-        var pattern = new BlockPattern(sizes, Stages(network, sizes.Length), joined.Concat(rowPhasors.Select(Blocks)));
+        var pattern = new BlockPattern(sizes, _blocks.Stages(), _blocks.Joined(nodePhasors).Concat(rowPhasors.Select(_blocks.Of)));
         (_places, _multipliers) = (Place(pattern, unknowns), Place(pattern, multipliers));
 
         _rows = new SparseRows([.. rowPhasors.Select(PlacesOf)]);
         _constraints = new SparseRows([.. nodePhasors.SelectMany(phasors => Enumerable.Repeat(PlacesOf(phasors), width))]);
-        _system = new BlockSystem(pattern, _rows, row => hasStiffRows && Blocks(rowPhasors[row]).Count(block => block < network.Buses.Length) > 1);
+        _system = new BlockSystem(pattern, _rows, row => hasStiffRows && _blocks.SpanBuses(rowPhasors[row]));
         _vector = new double[pattern.Count];
     }
 
@@ -97,14 +92,6 @@ internal sealed class BusBlockGain
         }
     }
 
-    /// <summary>Legs go first and the sources' buses last, so that a radial feeder is swept from its leaves.</summary>
-    private static int[] Stages(Network network, int blocks)
-    {
-        int[] stages = [.. Enumerable.Range(0, blocks).Select(block => block < network.Buses.Length ? 1 : 0)];
-        Array.ForEach(network.Sources, source => stages[source.Terminals[0].Bus] = 2);
-        return stages;
-    }
-
     private void Scatter(ReadOnlySpan<double> values, int[] places)
     {
         for (var k = 0; k < values.Length; k++)
@@ -137,10 +124,8 @@ internal sealed class BusBlockGain
         return _problem.Network.BaseVolts(Math.Max(from, to));
     }
 
-    private int[] Blocks(int[] phasors) => [.. phasors.Select(phasor => _blockOf[phasor]).Distinct()];
-
     private int[] Place(BlockPattern pattern, int[] offsets) =>
-        [.. offsets.SelectMany((offset, phasor) => Enumerable.Range(0, _width).Select(part => offset < 0 ? -1 : pattern.FirstUnknown(_blockOf[phasor]) + offset + part))];
+        [.. offsets.SelectMany((offset, phasor) => Enumerable.Range(0, _width).Select(part => offset < 0 ? -1 : pattern.FirstUnknown(_blocks[phasor]) + offset + part))];
 
     private int[] PlacesOf(int[] phasors) => [.. phasors.SelectMany(phasor => _places.Skip(_width * phasor).Take(_width))];
 }

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
+using static DistSE.Estimation.Static.PhasorArrays;
 
 namespace DistSE.Estimation.Static;
 
@@ -26,13 +26,6 @@ internal sealed class ConjugateSteps(KirchhoffProjection projection, double[] we
     private readonly SnapshotProblem _problem = projection.Problem;
     private readonly double[] _forces = new double[weights.Length];
     private int _iterations;
-
-    public static Span<double> Reals(Span<Complex> values) => MemoryMarshal.Cast<Complex, double>(values);
-
-    public static double Dot(Complex[] first, Complex[] second) => TensorPrimitives.Dot<double>(Reals(first), Reals(second));
-
-    public static void AddScaled(Complex[] scaled, double factor, Complex[] other, Complex[] sum) =>
-        TensorPrimitives.MultiplyAdd(Reals(scaled), factor, Reals(other), Reals(sum));
 
     public SnapshotSolution Solve(Complex[] start)
     {

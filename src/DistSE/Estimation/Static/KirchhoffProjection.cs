@@ -48,7 +48,7 @@ internal sealed class KirchhoffProjection(SnapshotProblem problem)
         pull.AsSpan(0, _given.Length).CopyTo(_given);
         foreach (var (current, ends, siemens) in SourceTerms())
         {
-            Grid.Kirchhoff.Inject(_given, ends, Complex.Conjugate(siemens) * pull[current]);
+            Kirchhoff.Inject(_given, ends, Complex.Conjugate(siemens) * pull[current]);
         }
 
         _factors.SolveTranspose(_given, _solved);

@@ -41,7 +41,7 @@ internal sealed class LeastSquaresStep
         int[][] rowPhasors = [.. Enumerable.Range(0, problem.Rows.Length).Select(LivePhasorsOf)];
         _layout = new StateLayout(problem, rowPhasors);
         _rows = new SparseRows([.. rowPhasors.Select(UnknownsOf)]);
-        _system = new BlockSystem(_layout.Pattern, _rows, row => _layout.SpansBuses(rowPhasors[row]));
+        _system = new BlockSystem(_layout.Pattern, _rows, row => _layout.Blocks.SpanBuses(rowPhasors[row]));
         (_vector, _rowVariances) = (new double[_layout.Pattern.Count], new double[_rows.Count]);
         _baseVolts = [.. Enumerable.Range(0, network.Nodes.Length).Concat(network.LegNodes.Select(leg => Math.Max(0, Math.Max(leg.From, leg.To)))).Select(network.BaseVolts)];
         _powerRows = [.. Enumerable.Range(0, _rows.Count).Where(row => problem.Rows[row].Measurand is { IsPower: true })];

@@ -21,7 +21,7 @@ internal sealed class PseudoLoads
 
     /// <param name="rows">Holds the sensors' rows, and receives the pseudo-measurements'.</param>
     /// <param name="reference">The model's power flow.</param>
-    public PseudoLoads(Feeder feeder, Kirchhoff kirchhoff, Complex[] reference, List<SnapshotRow> rows)
+    public PseudoLoads(Feeder feeder, KirchhoffSums kirchhoff, Complex[] reference, List<SnapshotRow> rows)
     {
         var (network, sensorRows) = (feeder.Network, rows.Count(row => row.Kind == RowKind.Sensor));
         var guessOf = new Dictionary<(int Phasor, Quantity), Guess>();

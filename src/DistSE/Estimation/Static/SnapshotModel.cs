@@ -24,7 +24,7 @@ internal sealed class SnapshotModel
     {
         (Feeder, Options, Measurements) = (feeder, options, new MeasurementModel(feeder, topology));
         Reference = ModelFlow.Solve(topology, withLoads: !options.ReadingsOnly);
-        var kirchhoff = new Kirchhoff(topology);
+        var kirchhoff = new KirchhoffSums(topology);
         List<SnapshotRow> rows = [];
         RowOfSensor = new int[feeder.Sensors.Length];
         for (var sensor = 0; sensor < RowOfSensor.Length; sensor++)
@@ -100,7 +100,7 @@ internal sealed class SnapshotModel
     /// <summary>Whether a sensor's row stands in the place of pseudo-measurements.</summary>
     public bool IsLoadMeter(int row) => _pseudoLoads?.IsMeter(row) ?? false;
 
-    private static bool IsLive(Measurand measurand, Kirchhoff kirchhoff)
+    private static bool IsLive(Measurand measurand, KirchhoffSums kirchhoff)
     {
         return measurand.IsPower ? measurand.Voltages.Zip(measurand.Currents).Any(pair => HasUnknown(pair.First) && HasUnknown(pair.Second)) : HasUnknown(measurand.Phasor);
 

@@ -48,7 +48,7 @@ internal sealed class SnapshotProblem
     /// <summary>Where to start iterating: the last estimate, or the model's power flow. Not to be written to.</summary>
     public Complex[] Start { get; set; }
 
-    public Kirchhoff Kirchhoff { get => field ??= new Kirchhoff(Topology); init; }
+    public KirchhoffSums Kirchhoff { get => field ??= new KirchhoffSums(Topology); init; }
 
     /// <summary>A step over these rows for anyone's use. Whoever linearises or factors it last decides what it holds.</summary>
     public LeastSquaresStep Step => field ??= new LeastSquaresStep(this);

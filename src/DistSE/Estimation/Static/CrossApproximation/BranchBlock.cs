@@ -1,7 +1,7 @@
 using System.Numerics;
 using DistSE.Grid;
 using DistSE.Metering;
-using static DistSE.Estimation.Static.ConjugateSteps;
+using static DistSE.Estimation.Static.PhasorArrays;
 
 namespace DistSE.Estimation.Static.CrossApproximation;
 

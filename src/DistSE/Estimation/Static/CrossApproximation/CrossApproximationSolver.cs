@@ -1,6 +1,6 @@
 using System.Numerics;
 using DistSE.Metering;
-using static DistSE.Estimation.Static.ConjugateSteps;
+using static DistSE.Estimation.Static.PhasorArrays;
 using Residuals = MathNet.Numerics.LinearAlgebra.Vector<double>;
 
 namespace DistSE.Estimation.Static.CrossApproximation;

@@ -114,7 +114,7 @@ internal sealed class SquaredState
     /// <summary>Takes a step, and runs the second stage: <c>v = √U</c>, and the branch angles summed down the tree.</summary>
     public void Advance(Complex[] step)
     {
-        ConjugateSteps.AddScaled(step, 1, _unknowns, _unknowns);
+        PhasorArrays.Add(_unknowns, step, 1);
         var phasors = Phasors = new Complex[step.Length];
         foreach (var root in _tree.Roots)
         {

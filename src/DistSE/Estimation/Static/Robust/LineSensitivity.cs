@@ -46,7 +46,7 @@ internal sealed class LineSensitivity
         var injected = new Complex[_feeder.Network.Nodes.Length];
         foreach (var (end, current) in ends.Zip(Times(siemens, extraDrop)))
         {
-            Grid.Kirchhoff.Inject(injected, end, current);
+            Kirchhoff.Inject(injected, end, current);
         }
 
         var change = new Complex[_phasors.Length];

@@ -4,9 +4,9 @@ using DistSE.Grid;
 namespace DistSE.Estimation.Static;
 
 /// <summary>Kirchhoff's current law as linear equations in the phasors. At a node with no load it is the exact zero injection.</summary>
-internal sealed class Kirchhoff
+internal sealed class KirchhoffSums
 {
-    public Kirchhoff(Topology topology)
+    public KirchhoffSums(Topology topology)
     {
         var (network, energized) = (topology.Network, topology.Energized);
         IsLive = [.. energized, .. network.LegNodes.Select(leg => leg.From != leg.To && IsSupplied(leg.From) && IsSupplied(leg.To))];

@@ -31,7 +31,7 @@ internal sealed class CompareCommand : ICommand
         command.SetAction(parsed =>
         {
             string[] names = [.. parsed.GetValue(methods)?.Split(',', StringSplitOptions.TrimEntries).Select(name => Methods.Find(name).Name) ?? Methods.Names];
-            var options = stream.Read(parsed, new StreamOptions { Estimator = new EstimatorOptions { Method = names[0] } });
+            var options = stream.Read(parsed, new StreamOptions { Estimator = new EstimatorOptions { Method = names[0] } }, names);
             var trials = new ScenarioTrials(new ScenarioFolder(parsed.GetRequiredValue(scenario)));
             var rows = names
                 .Distinct()

@@ -34,6 +34,25 @@ internal sealed class EstimateCommand : ICommand
         return command;
     }
 
+    private static (Feeder Feeder, Window Window) ReadSnapshot(string path, string? table, string[] recordings, TableOptions tableOptions)
+    {
+        var model = NetworkFile.Load(path);
+        foreach (var warning in model.Warnings)
+        {
+            tableOptions.Warn?.Invoke(warning);
+        }
+
+        var feeder = table is null ? new Feeder(model.Network, model.Sensors) : SensorTable.Read(table, model.Network, tableOptions);
+        return (feeder, (table, recordings.Length, model.Sensors.Length) switch
+        {
+            (null, 0, 0) => throw new InputException("holds no readings; give a recording and --sensors", new Place(path)),
+            (null, _, 0) => throw new InputException("say what the recording's sensors are, with --sensors FILE"),
+            (null, 0, _) => NewestReadings.ToWindow(model.Readings),
+            (_, 0, _) => throw new InputException("needs readings; give a recording after the network", subject: "--sensors"),
+            _ => NewestReadings.From(RecordingFiles.Open(recordings, feeder, tableOptions).Batches, feeder, tableOptions.Warn),
+        });
+    }
+
     private static void Summarize(WindowResult result, string folder)
     {
         var (estimate, sensors) = (result.Estimate, result.Feeder.Sensors);
@@ -57,22 +76,14 @@ internal sealed class EstimateCommand : ICommand
 
     private void Run(ParseResult parsed, EstimatorOptions options, TableOptions tableOptions, DisplayFlags displayFlags)
     {
-        var path = parsed.GetRequiredValue(_network);
-        var model = NetworkFile.Load(path);
-        foreach (var warning in model.Warnings)
+        new IdleSettings().Check(options);
+        if (parsed.GetValue(_noPseudo) && !Methods.Find(options.Method).Uses.HasFlag(MethodSettings.PseudoMeasurements))
         {
-            tableOptions.Warn?.Invoke(warning);
+            throw new InputException($"{options.Method} is a filter, and always starts from the model's loads; choose a snapshot method", subject: _noPseudo.Name);
         }
 
         var (table, recordings) = (parsed.GetValue(_sensors), parsed.GetValue(_recordings) ?? []);
-        var feeder = table is null ? new Feeder(model.Network, model.Sensors) : SensorTable.Read(table, model.Network, tableOptions);
-        var window = (table, recordings.Length, model.Sensors.Length) switch
-        {
-            (null, _, 0) => throw new InputException("holds no readings; give a recording and --sensors", new Place(path)),
-            (null, 0, _) => NewestReadings.ToWindow(model.Readings),
-            (_, 0, _) => throw new InputException("needs readings; give a recording after the network", subject: "--sensors"),
-            _ => NewestReadings.From(RecordingFiles.Open(recordings, feeder, tableOptions).Batches, feeder, tableOptions.Warn),
-        };
+        var (feeder, window) = ReadSnapshot(parsed.GetRequiredValue(_network), table, recordings, tableOptions);
         options = options with { PseudoMeasurements = !parsed.GetValue(_noPseudo) && table is not null, ReadingsOnly = table is null };
         var folder = parsed.GetRequiredValue(_out);
         CsvResultSink.RequireApart(folder, table is null ? recordings : [.. recordings, table]);
@@ -81,7 +92,7 @@ internal sealed class EstimateCommand : ICommand
         var result = new WindowResult(feeder, estimator.Step(window), window);
         if (result.Estimate.Failure is { } failure)
         {
-            throw new InvalidOperationException($"{failure}; check their units, signs and phases, or try --method lav");
+            throw new InvalidOperationException($"{failure}; check their units, signs and phases{(options.Method == "lav" ? "" : ", or try --method lav")}");
         }
 
         using (var sink = new CsvResultSink(folder))

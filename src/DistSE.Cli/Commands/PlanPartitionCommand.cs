@@ -4,7 +4,6 @@ using DistSE.Cli.Options;
 using DistSE.Cli.Trials;
 using DistSE.Estimation.Partition;
 using DistSE.Formats;
-using DistSE.Formats.Tables;
 using DistSE.Grid;
 using DistSE.Metering;
 using DistSE.Planning.Partition;
@@ -43,9 +42,9 @@ internal sealed class PlanPartitionCommand : ICommand
         command.SetAction(parsed =>
         {
             var weights = parsed.GetValue(_judgements) is { } judgements ? Weights(judgements) : IndexWeights.Default;
-            var feeder = SensorTable.Read(parsed.GetRequiredValue(_sensors), NetworkFile.Read(parsed.GetRequiredValue(_network)), tables.Read(parsed));
+            var feeder = FeederFiles.Read(parsed.GetRequiredValue(_network), parsed.GetRequiredValue(_sensors), tables.Read(parsed));
             var planner = new PartitionPlanner(feeder, PartitionPlanner.Candidates(feeder, parsed.GetValue(_candidates)), weights);
-            var plans = planner.Search(parsed.GetValue(_seed) ?? 1);
+            var plans = planner.Search(parsed.GetValue(_seed) ?? PartitionPlanner.DefaultSeed);
             Console.WriteLine($"{planner.Objective.Candidates.Length} candidate cuts, {planner.FewestAreas} to {planner.MostAreas} areas, {plans.Count} plans tried");
             Console.WriteLine(FormattableString.Invariant(
                 $"weights: tightness {weights.Tightness:F3}, size {weights.Size:F3}, redundancy {weights.Redundancy:F3} (consistency ratio {weights.ConsistencyRatio:F3})"));

@@ -67,6 +67,14 @@ internal sealed class PlanPmusCommand : ICommand
         return [.. sites.Select(site => site.Bus)];
     }
 
+    private static void RequireApart(string rowsFile, string[] inputs)
+    {
+        if (Array.Find(inputs, input => Path.GetFullPath(input).Equals(Path.GetFullPath(rowsFile), StringComparison.OrdinalIgnoreCase)) is { } replaced)
+        {
+            throw new InputException($"would replace {replaced} with the new rows alone; name another file", subject: "--out");
+        }
+    }
+
     private static string[] Items(string? list) => list?.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) ?? [];
 
     private static int Bus(Network network, string name, string flag) => network.FindBus(name)
@@ -90,10 +98,16 @@ internal sealed class PlanPmusCommand : ICommand
 
     private void Run(ParseResult parsed, TableOptions tableOptions)
     {
-        var (model, table, rowsFile) = (NetworkFile.Load(parsed.GetRequiredValue(_network)), parsed.GetValue(_sensors), parsed.GetValue(_out));
-        if (table is not null && rowsFile is not null && Path.GetFullPath(table) == Path.GetFullPath(rowsFile))
+        var (path, table, rowsFile) = (parsed.GetRequiredValue(_network), parsed.GetValue(_sensors), parsed.GetValue(_out));
+        var model = NetworkFile.Load(path);
+        foreach (var warning in model.Warnings)
         {
-            throw new InputException("would replace the sensors table with the new rows alone; name another file", subject: "--out");
+            tableOptions.Warn?.Invoke(warning);
+        }
+
+        if (rowsFile is not null)
+        {
+            RequireApart(rowsFile, table is null ? [path] : [path, table]);
         }
 
         var feeder = table is null ? new Feeder(model.Network, model.Sensors) : SensorTable.Read(table, model.Network, tableOptions);

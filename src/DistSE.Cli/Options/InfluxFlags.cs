@@ -18,7 +18,7 @@ internal sealed class InfluxFlags
 
     private readonly Option<string?> _feeder = new("--feeder")
     {
-        Description = "The feeder's id in InfluxDB and in the configuration. Default: the network's name.",
+        Description = "The feeder whose settings to take from --config, and its id in InfluxDB. Default: the common settings, and the network's name.",
         HelpName = "id",
     };
 
@@ -35,8 +35,15 @@ internal sealed class InfluxFlags
     /// <summary>The configuration's estimation settings: the feeder's own, where it is listed.</summary>
     public StreamOptions ReadOptions(ParseResult parsed)
     {
-        var settings = ReadSettings(parsed);
-        return settings.Feeders.FirstOrDefault(feeder => feeder.Id == parsed.GetValue(_feeder))?.Options ?? settings.Estimation;
+        var (settings, id) = (ReadSettings(parsed), parsed.GetValue(_feeder));
+        var own = settings.Feeders.FirstOrDefault(feeder => feeder.Id == id)?.Options;
+        if (id is not null && own is null && settings.Feeders.Count > 0)
+        {
+            var hint = Spelling.Hint(id, settings.Feeders.Select(feeder => feeder.Id));
+            Console.Error.WriteLine($"warning: the common settings apply, for the configuration lists no feeder {id}{hint}");
+        }
+
+        return own ?? settings.Estimation;
     }
 
     /// <summary>Null without <c>--influx</c>, so that trying the service's configuration cannot overwrite its results.</summary>

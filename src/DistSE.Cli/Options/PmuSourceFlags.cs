@@ -40,6 +40,8 @@ internal sealed class PmuSourceFlags
             PrefersConfiguration3 = parsed.GetValue(_configuration3),
             UntilEnd = parsed.GetValue(_untilEnd),
         }),
+        (null, not null, null) or (null, null, not null) when IdleFlag(parsed) is { } flag =>
+            throw new InputException("is for a device that is commanded, with --connect", subject: flag.Name),
         (null, { } address, null) => Listener(address),
         (null, null, { } path) => File.Exists(path) ? FileSource(path) : throw new InputException("there is no such file", new Place(path)),
         _ => throw new InputException("give one source: --connect HOST:PORT, --listen PORT or --file FILE"),
@@ -97,4 +99,10 @@ internal sealed class PmuSourceFlags
             throw new InputException(cause, new Place(path));
         }
     };
+
+    /// <summary>A flag that only a connection uses. A file ends by itself, so <c>--until-end</c> is true of it.</summary>
+    private Option? IdleFlag(ParseResult parsed) => parsed.GetValue(_id) is not null ? _id
+        : parsed.GetValue(_configuration3) ? _configuration3
+        : parsed.GetValue(_untilEnd) && parsed.GetValue(_file) is null ? _untilEnd
+        : null;
 }

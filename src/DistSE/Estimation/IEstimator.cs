@@ -14,10 +14,28 @@ internal interface IEstimator
     void Restore(BinaryReader reader);
 }
 
+/// <summary>The settings that only some methods use.</summary>
+[Flags]
+internal enum MethodSettings
+{
+    None = 0,
+
+    /// <summary>The size of an ensemble, and the seed of its random numbers.</summary>
+    Ensemble = 1,
+
+    /// <summary>Those of lines and of readings.</summary>
+    Tolerances = 2,
+
+    /// <summary>Whether unmetered loads get pseudo-measurements.</summary>
+    PseudoMeasurements = 4,
+}
+
 /// <summary>A choice of <c>--method</c>. Every class that implements this is found at start.</summary>
 internal interface IEstimationMethod
 {
     string Name { get; }
+
+    MethodSettings Uses => MethodSettings.PseudoMeasurements;
 
     /// <exception cref="InputException">The feeder is outside the method's scope.</exception>
     IEstimator Create(Feeder feeder, EstimatorOptions options);

@@ -58,6 +58,36 @@ public sealed class EstimateCommandTests : IDisposable
     }
 
     [Fact]
+    public void A_filter_refuses_to_do_without_pseudo_measurements()
+    {
+        var result = Tool.Run(["estimate", .. Inputs, "--no-pseudo", "--method", "enkf"]);
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains("--no-pseudo: enkf is a filter", result.Error);
+    }
+
+    [Fact]
+    public void A_setting_that_the_method_does_not_use_is_warned_of_whether_typed_or_configured()
+    {
+        Assert.Contains("'line tolerance' has no effect on wls; it is for robust", Tool.Succeed(["estimate", .. Inputs, "--line-tolerance", "5"]).Error);
+
+        var config = _folder.Write("distse.yaml", "estimation:\n  members: 32\n  reading_tolerance: 2\n");
+        var replay = Tool.Succeed(["replay", "--network", .. Inputs, "--config", config, "--method", "robust", "--seed", "2", "--window", "1h"]).Error;
+        Assert.Contains("'members' has no effect on robust; it is for enkf and enkf-voltage", replay);
+        Assert.Contains("'seed' has no effect", replay);
+        Assert.DoesNotContain("tolerance", replay);
+    }
+
+    [Fact]
+    public void No_input_is_overwritten_by_a_result()
+    {
+        var (inputs, loads) = (Inputs, _folder.Write("loads.csv", Readings));
+        var estimate = Tool.Run("estimate", inputs[0], loads, "--sensors", inputs[3], "--out", _folder["."]);
+        var plan = Tool.Run("plan", "pmus", inputs[0], "--out", inputs[0]);
+        Assert.Equal((2, 2), (estimate.ExitCode, plan.ExitCode));
+        Assert.Equal((Readings, Network), (File.ReadAllText(loads), File.ReadAllText(inputs[0])));
+    }
+
+    [Fact]
     public void A_power_grid_model_file_brings_its_own_readings_and_angle_reference()
     {
         Tool.Succeed("estimate", Repository.Shared("power-grid-model/state_estimation/1os2msr/input.json"), "--out", _folder["out"]);

@@ -29,7 +29,7 @@ internal sealed class SnapshotReport(SnapshotModel model, SnapshotSolution solut
             Topology = _problem.Topology,
             Sigma = sigmas.All(driftPu),
             Residuals = residuals,
-            VirtualAmi = model.Options.AmiFill == AmiFill.None ? [] : [.. VirtualAmi(sigmas)],
+            VirtualAmi = [.. VirtualAmi(sigmas)],
             Devices = devices,
             PseudoMeasured = [.. _problem.Rows.Where((row, index) => row.Kind == RowKind.Pseudo && _problem.IsPresent(index)).Select(row => row.Index).Distinct()],
             Iterations = solution.Iterations,
@@ -60,9 +60,22 @@ internal sealed class SnapshotReport(SnapshotModel model, SnapshotSolution solut
         return Math.Sqrt(solution.Gain!.Variance(ConverterRows.WithoutSourceCurrents(_problem, gradient)));
     }
 
-    private IEnumerable<VirtualReading> VirtualAmi(SnapshotSigmas sigmas) =>
-        from sensor in model.Feeder.Sensors.Index()
-        where sensor.Item is { Class: MeterClass.Ami, IsDiscrete: false }
-        let measurand = model.Measurements[sensor.Index]
-        select new VirtualReading(sensor.Index, measurand.Evaluate(solution.Phasors), sigmas.Of(measurand));
+    private IEnumerable<VirtualReading> VirtualAmi(SnapshotSigmas sigmas)
+    {
+        var sensors = model.Feeder.Sensors;
+        var meters = Enumerable.Range(0, sensors.Length).Where(sensor => sensors[sensor] is { Class: MeterClass.Ami, IsDiscrete: false });
+        return model.Options.AmiFill switch
+        {
+            AmiFill.Virtual =>
+                from sensor in meters
+                let measurand = model.Measurements[sensor]
+                select new VirtualReading(sensor, measurand.Evaluate(solution.Phasors), sigmas.Of(measurand)),
+            AmiFill.Hold =>
+                from sensor in meters
+                let row = model.RowOfSensor[sensor]
+                where row >= 0 && _problem.IsPresent(row) && !sensors[sensor].IsAngle
+                select new VirtualReading(sensor, _problem.Values[row], Math.Sqrt(_problem.Variances[row])),
+            _ => [],
+        };
+    }
 }

@@ -17,7 +17,7 @@ internal static class Estimators
         }
 
         var cuts = options.Partition.Equals("auto", StringComparison.OrdinalIgnoreCase)
-            ? new PartitionPlanner(feeder, PartitionPlanner.Candidates(feeder, null), IndexWeights.Default).Search(options.Seed)[0].Cuts
+            ? new PartitionPlanner(feeder, PartitionPlanner.Candidates(feeder, null), IndexWeights.Default).Search(PartitionPlanner.DefaultSeed)[0].Cuts
             : new CutRules(feeder, new Topology(feeder.Network)).Parse(options.Partition, "--partition", mustBeMetered: true);
         return new PartitionedEstimator(feeder, options, cuts);
     }

@@ -8,6 +8,8 @@ namespace DistSE.Planning.Partition;
 /// <summary>Chooses where to cut a feeder, by the objective and constraints of Wang et al.</summary>
 internal sealed class PartitionPlanner
 {
+    public const int DefaultSeed = 1;
+
     private const int MostCandidates = 300;
 
     public PartitionPlanner(Feeder feeder, IReadOnlyList<Cut> candidates, IndexWeights weights)
@@ -30,7 +32,7 @@ internal sealed class PartitionPlanner
     public static Cut[] Candidates(Feeder feeder, string? list)
     {
         var rules = new CutRules(feeder, new Topology(feeder.Network));
-        var cuts = list is null or "all"
+        var cuts = list is null || list.Equals("all", StringComparison.OrdinalIgnoreCase)
             ? [.. Enumerable.Range(0, feeder.Network.Branches.Length)
                 .Where(branch => list is not null || rules.IsMetered(branch))
                 .Select(rules.TryCut)

@@ -13,6 +13,8 @@ internal sealed class EnkfMethod : IEstimationMethod
 
     public string Name => "enkf";
 
+    public MethodSettings Uses => MethodSettings.Ensemble;
+
     public IEstimator Create(Feeder feeder, EstimatorOptions options)
     {
         if (options.Members is < 2 or > MostMembers)

@@ -9,6 +9,8 @@ internal sealed class EnkfVoltageMethod : IEstimationMethod
 
     public string Name => "enkf-voltage";
 
+    public MethodSettings Uses => MethodSettings.Ensemble;
+
     public IEstimator Create(Feeder feeder, EstimatorOptions options)
     {
         var members = options.Members ?? PublishedMembers;
@@ -21,6 +23,8 @@ internal sealed class EnkfVoltageMethod : IEstimationMethod
 internal sealed class UkfMethod : IEstimationMethod
 {
     public string Name => "ukf";
+
+    public MethodSettings Uses => MethodSettings.None;
 
     public IEstimator Create(Feeder feeder, EstimatorOptions options)
     {

@@ -7,5 +7,7 @@ internal sealed class RobustMethod : IEstimationMethod
 {
     public string Name => "robust";
 
+    public MethodSettings Uses => MethodSettings.PseudoMeasurements | MethodSettings.Tolerances;
+
     public IEstimator Create(Feeder feeder, EstimatorOptions options) => new SnapshotEstimator(feeder, options, new RobustSolver(feeder, options));
 }

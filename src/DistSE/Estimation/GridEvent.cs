@@ -20,4 +20,5 @@ internal static class EventKind
     public const string Energized = "energized";
     public const string VoltageLimit = "voltage_limit";
     public const string FilterReset = "filter_reset";
+    public const string MethodChanged = "method_changed";
 }

@@ -1,3 +1,4 @@
+using DistSE.Estimation.Static;
 using DistSE.Grid;
 using DistSE.Metering;
 using DistSE.Numerics;
@@ -20,7 +21,7 @@ internal sealed class Area
         Sensors = new AreaSensors(whole, outline, Grid, new BoundaryChannels(whole, builtFrom), options.AmiFill);
         Rows = new AreaRows(whole.Network, outline, Grid);
         Shift = new VoltageShift(Grid.Network);
-        _estimator = Methods.Create(Sensors.Feeder, options with { Partition = "none", Seed = unchecked(options.Seed + outline.Buses[0]) });
+        (_estimator, Refusal) = CreateEstimator(Sensors.Feeder, options with { Seed = unchecked(options.Seed + outline.Buses[0]) });
         _heard = [.. Sensors.Channels.Select(_ => double.NaN)];
         _foreignSubjects =
         [
@@ -41,6 +42,9 @@ internal sealed class Area
     public AreaRows Rows { get; }
 
     public VoltageShift Shift { get; }
+
+    /// <summary>Why the chosen method cannot take this area, which <c>wls</c> then estimates; otherwise null.</summary>
+    public InputException? Refusal { get; }
 
     /// <summary>In the area's own network and angle frame; null before its first step.</summary>
     public Estimate? Latest { get; private set; }
@@ -98,5 +102,17 @@ internal sealed class Area
     {
         reader.ReadArray(_heard);
         _estimator.Restore(reader);
+    }
+
+    private static (IEstimator Estimator, InputException? Refusal) CreateEstimator(Feeder feeder, EstimatorOptions options)
+    {
+        try
+        {
+            return (Methods.Create(feeder, options), null);
+        }
+        catch (InputException refusal)
+        {
+            return (Methods.Create(feeder, options with { Method = WlsMethod.MethodName }), refusal);
+        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using DistSE.Estimation.Static;
 using DistSE.Grid;
 using DistSE.Metering;
 
@@ -28,7 +29,11 @@ internal sealed class PartitionedEstimator : IEstimator
         _topology = new Topology(feeder.Network);
         _reported = new ReportedTopology(feeder, _topology);
         _joiner = new EstimateJoiner(feeder.Network);
-        Redraw();
+        Redraw([]);
+        if (Array.Find(_areas, area => area.Refusal is not null) is { Refusal: { } refusal })
+        {
+            throw refusal;
+        }
     }
 
     public int AreaCount => _areas.Length;
@@ -36,7 +41,7 @@ internal sealed class PartitionedEstimator : IEstimator
     public Estimate Step(Window window)
     {
         var switchings = new List<GridEvent>();
-        var isRedrawn = _reported.Apply(window, switchings) && Redraw();
+        var isRedrawn = _reported.Apply(window, switchings) && Redraw(switchings);
         if (isRedrawn || _lastEndUs != window.EndUs - window.PeriodUs)
         {
             StepInTurn(isRedrawn ? SinceSwitching(window) : window);
@@ -91,12 +96,21 @@ internal sealed class PartitionedEstimator : IEstimator
     }
 
     /// <summary>Areas whose outline is unchanged keep their estimators. Returns whether any is new.</summary>
-    private bool Redraw()
+    private bool Redraw(List<GridEvent> events)
     {
         var before = _areas;
         _areas = Array.ConvertAll(Outlines(), outline =>
             Array.Find(before, area => area.Outline.IsSameAs(outline)) ?? new Area(_feeder, outline, _topology.Clone(), _options));
-        return _areas.Except(before).Any();
+        var added = _areas.Except(before).ToList();
+
+        // Joined areas may hold a loop, or be too large for the method.
+        events.AddRange(added.Select(area => area.Refusal).OfType<InputException>().Take(1).Select(refusal => WlsMethod.StandsIn(_feeder.Network, refusal)));
+        if (before.Any(area => area.Refusal is not null) && _areas.All(area => area.Refusal is null))
+        {
+            events.Add(WlsMethod.StandsDown(_feeder.Network, _options.Method));
+        }
+
+        return added.Count > 0;
     }
 
     /// <summary>A new area knows only the new topology, and cannot tell which readings belong to the old.</summary>

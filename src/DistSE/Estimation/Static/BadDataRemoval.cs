@@ -18,6 +18,8 @@ internal sealed class BadDataRemoval(IWeightedSolver solver) : ISnapshotSolver
     /// <summary>Whether to keep readings that contradict each other where nothing tells which is wrong, rather than remove one by chance.</summary>
     public bool KeepsTies { get; init; }
 
+    public static BadDataRemoval Around(IWeightedSolver solver, EstimatorOptions options) => new(solver) { KeepsTies = options.ReadingsOnly };
+
     public SnapshotSolution Solve(SnapshotProblem problem)
     {
         var solution = solver.Solve(problem);
@@ -38,6 +40,8 @@ internal sealed class BadDataRemoval(IWeightedSolver solver) : ISnapshotSolver
         return solution with { Iterations = iterations };
     }
 
+    public void RequireInScope(SnapshotProblem problem) => solver.RequireInScope(problem);
+
     public void Save(BinaryWriter writer) => solver.Save(writer);
 
     public void Restore(BinaryReader reader) => solver.Restore(reader);
@@ -47,12 +51,12 @@ internal sealed class BadDataRemoval(IWeightedSolver solver) : ISnapshotSolver
         var lone = Normal.InvCDF(0, 1, 1 - LoneResidualChance / 2 / Math.Max(1, tests.Checked));
         var limit = tests.FailsChiSquare(ChiSquareChance) ? Math.Min(SuspectResidual, lone) : lone;
         int[] suspects = [.. Enumerable.Range(0, weights.Length).Where(row => IsUntouched(problem, weights, row) && Math.Abs(tests.Normalized[row]) > limit)];
-        if (suspects.Length == 0)
+        var worst = suspects.OrderByDescending(row => Math.Abs(tests.Normalized[row])).FirstOrDefault(row => !tests.OnlyGuessesContradict(row), -1);
+        if (worst < 0)
         {
             return false;
         }
 
-        var worst = suspects.MaxBy(row => Math.Abs(tests.Normalized[row]));
         if (problem.Rows[worst].Kind == RowKind.Sensor)
         {
             if (KeepsTies && tests.StrongestCorrelation(worst) > TieCorrelation)

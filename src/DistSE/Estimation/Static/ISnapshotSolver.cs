@@ -7,6 +7,11 @@ internal interface ISnapshotSolver
 {
     SnapshotSolution Solve(SnapshotProblem problem);
 
+    /// <exception cref="InputException">The problem's topology breaks an assumption of the method.</exception>
+    void RequireInScope(SnapshotProblem problem)
+    {
+    }
+
     /// <summary>Writes whatever it keeps between snapshots that can change a result, even in the last digit.</summary>
     void Save(BinaryWriter writer)
     {

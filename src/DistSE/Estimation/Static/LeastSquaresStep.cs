@@ -154,6 +154,14 @@ internal sealed class LeastSquaresStep
         SolveInto(from, step);
     }
 
+    /// <summary>Solves for a unit force on one row, after which each row's <see cref="Change"/> is its estimate's covariance with that one's.</summary>
+    public void Push(int row)
+    {
+        var forces = new double[_rows.Count];
+        forces[row] = 1;
+        Solve(forces, [], new Complex[_baseVolts.Length]);
+    }
+
     /// <summary>How each phasor varies with the function of this gradient: the covariance of the estimate times it.</summary>
     public Complex[] Covariance(ReadOnlySpan<GradientTerm> gradient)
     {

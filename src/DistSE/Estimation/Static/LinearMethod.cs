@@ -8,5 +8,5 @@ internal sealed class LinearMethod : IEstimationMethod
     public string Name => "linear";
 
     public IEstimator Create(Feeder feeder, EstimatorOptions options) =>
-        new SnapshotEstimator(feeder, options, new BadDataRemoval(new ConstantGain()) { KeepsTies = options.ReadingsOnly });
+        new SnapshotEstimator(feeder, options, BadDataRemoval.Around(new ConstantGain(), options));
 }

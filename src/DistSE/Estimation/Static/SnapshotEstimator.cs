@@ -18,15 +18,22 @@ internal sealed class SnapshotEstimator : IEstimator
     private readonly HeldReadings _held;
     private bool _hasFailed;
 
+    // Why the solver cannot take the present topology, and the one that takes it instead.
+    private (InputException Refusal, ISnapshotSolver Solver)? _standIn;
+
+    /// <exception cref="InputException">The model's own topology is outside the solver's scope.</exception>
     public SnapshotEstimator(Feeder feeder, EstimatorOptions options, ISnapshotSolver solver)
     {
         (_solver, _topology) = (solver, new Topology(feeder.Network));
         (_reported, _reducer, _held) = (new ReportedTopology(feeder, _topology), new WindowReducer(feeder), new HeldReadings(feeder, options.AmiFill));
         Model = new SnapshotModel(feeder, _topology.Clone(), options);
+        solver.RequireInScope(Model.Problem);
     }
 
     /// <summary>The rows of the present topology, with the values of the last window.</summary>
     public SnapshotModel Model { get; private set; }
+
+    private ISnapshotSolver Solver => _standIn?.Solver ?? _solver;
 
     public Estimate Step(Window window)
     {
@@ -54,7 +61,9 @@ internal sealed class SnapshotEstimator : IEstimator
     {
         if (_reported.Apply(window, events))
         {
+            var hadStandIn = _standIn.HasValue;
             FollowTopology();
+            events.AddRange(hadStandIn != _standIn.HasValue ? [MethodChange()] : []);
         }
 
         var observations = _reducer.Reduce(window, sensor => Model.Measurements[sensor].Evaluate(Model.Problem.Start), _reported.SwitchedAtUs);
@@ -87,7 +96,23 @@ internal sealed class SnapshotEstimator : IEstimator
         _solver.Restore(reader);
     }
 
-    private void FollowTopology() => Model = new SnapshotModel(Model.Feeder, _topology.Clone(), Model.Options) { LoadFactor = Model.LoadFactor };
+    private void FollowTopology()
+    {
+        Model = new SnapshotModel(Model.Feeder, _topology.Clone(), Model.Options) { LoadFactor = Model.LoadFactor };
+        try
+        {
+            _solver.RequireInScope(Model.Problem);
+            _standIn = null;
+        }
+        catch (InputException refusal)
+        {
+            _standIn = (refusal, WlsMethod.Solver(Model.Options));
+        }
+    }
+
+    private GridEvent MethodChange() => _standIn is var (refusal, _)
+        ? WlsMethod.StandsIn(Model.Feeder.Network, refusal)
+        : WlsMethod.StandsDown(Model.Feeder.Network, Model.Options.Method);
 
     /// <summary>An error in percent is of the true value. Taken of a reading that has dropped to zero, it would make that reading exact.</summary>
     private void WidenSmallReadings(List<Observation> observations)
@@ -111,23 +136,23 @@ internal sealed class SnapshotEstimator : IEstimator
             Observability.Require(problem);
         }
 
-        var solution = _solver.Solve(problem).WithGain(problem);
+        var solution = Solver.Solve(problem).WithGain(problem);
         if (!solution.Converged && !problem.Start.AsSpan().SequenceEqual(Model.Reference))
         {
             problem.Start = Model.Reference;
-            solution = _solver.Solve(problem).WithGain(problem);
+            solution = Solver.Solve(problem).WithGain(problem);
         }
 
         for (var pass = 0; Model.DependsOnStart && solution.Converged && pass < FurtherPasses; pass++)
         {
             problem.Start = solution.Phasors;
-            solution = _solver.Solve(Model.Pose(sensor => _held.At(sensor, window))).WithGain(problem);
+            solution = Solver.Solve(Model.Pose(sensor => _held.At(sensor, window))).WithGain(problem);
         }
 
         if (RejectedRows(solution).FindAll(Model.IsLoadMeter) is { Count: > 0 } meters)
         {
             // Those loads are left with nothing to go by, and may have taken good readings down with them.
-            var again = _solver.Solve(Model.Pose(sensor => _held.At(sensor, window), meters)).WithGain(problem);
+            var again = Solver.Solve(Model.Pose(sensor => _held.At(sensor, window), meters)).WithGain(problem);
             solution = again with { Iterations = solution.Iterations + again.Iterations };
         }
 

@@ -13,10 +13,6 @@ internal sealed class CrossApproximationMethod : IEstimationMethod
     {
         Scope.RefuseConverters(feeder.Network, Name);
         Scope.RefuseUngroundedLoads(feeder.Network, Name);
-        var solver = new CrossApproximationSolver(feeder);
-        var estimator = new SnapshotEstimator(feeder, options, new BadDataRemoval(solver));
-        Scope.RefuseNeutrals(estimator.Model.Problem, Name);
-        solver.Prepare(estimator.Model.Problem);
-        return estimator;
+        return new SnapshotEstimator(feeder, options, BadDataRemoval.Around(new CrossApproximationSolver(feeder), options));
     }
 }

@@ -26,16 +26,10 @@ internal sealed class CrossApproximationSolver(Feeder feeder) : IWeightedSolver
 
     private (SnapshotProblem Problem, RadialTree Tree, BranchBlock Branches, Lazy<KirchhoffProjection> Projection)? _prepared;
 
-    /// <exception cref="InputException">The problem's topology is not radial.</exception>
-    public (RadialTree Tree, BranchBlock Branches, Lazy<KirchhoffProjection> Projection) Prepare(SnapshotProblem problem)
+    public void RequireInScope(SnapshotProblem problem)
     {
-        if (_prepared?.Problem != problem)
-        {
-            var tree = new RadialTree(problem.Topology);
-            _prepared = (problem, tree, new BranchBlock(problem, tree), new Lazy<KirchhoffProjection>(() => new KirchhoffProjection(problem)));
-        }
-
-        return (_prepared.Value.Tree, _prepared.Value.Branches, _prepared.Value.Projection);
+        Scope.RefuseNeutrals(problem, CrossApproximationMethod.MethodName);
+        Prepare(problem);
     }
 
     /// <summary>Its iterations are alternations, over all passes.</summary>
@@ -110,6 +104,18 @@ internal sealed class CrossApproximationSolver(Feeder feeder) : IWeightedSolver
 
         voltages.FitRoots(residuals - voltages.Effect(step), step);
         return count;
+    }
+
+    /// <exception cref="InputException">The problem's topology is not radial.</exception>
+    private (RadialTree Tree, BranchBlock Branches, Lazy<KirchhoffProjection> Projection) Prepare(SnapshotProblem problem)
+    {
+        if (_prepared?.Problem != problem)
+        {
+            var tree = new RadialTree(problem.Topology);
+            _prepared = (problem, tree, new BranchBlock(problem, tree), new Lazy<KirchhoffProjection>(() => new KirchhoffProjection(problem)));
+        }
+
+        return (_prepared.Value.Tree, _prepared.Value.Branches, _prepared.Value.Projection);
     }
 
     private SnapshotSolution Finish(SnapshotProblem problem, double[] weights, Complex[] from)

@@ -27,6 +27,8 @@ internal sealed class FastDecoupledSolver(Feeder feeder) : IWeightedSolver
 
     public double TolerancePu { get; init; } = Convergence.TolerancePu;
 
+    public void RequireInScope(SnapshotProblem problem) => Scope.RefuseNeutrals(problem, FastDecoupledMethod.MethodName);
+
     public SnapshotSolution Solve(SnapshotProblem problem, double[] weights, Complex[] start)
     {
         var (model, turned, projection) = Prepare(problem);

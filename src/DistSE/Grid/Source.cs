@@ -12,6 +12,9 @@ internal sealed record Source : Element
 
     public required Complex[,] Admittance { get; init; }
 
+    /// <summary>Where it stands for a part of the feeder: how far that part's own loads move its voltages, in per unit. They do so phase by phase.</summary>
+    public double LoadDropPu { get; init; }
+
     public (int From, int To) LegNodes(int leg) =>
         (Terminals[0].Nodes[leg], Terminals.Length > 1 ? Terminals[1].Nodes[leg] : Node.Ground);
 }

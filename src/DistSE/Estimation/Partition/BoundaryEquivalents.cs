@@ -1,4 +1,5 @@
 using System.Numerics;
+using DistSE.Estimation.Static;
 using DistSE.Grid;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -12,7 +13,8 @@ internal sealed class BoundaryEquivalents(Topology topology)
 
     private readonly Network _network = topology.Network;
     private readonly SupplyTree _tree = new(topology.Network, topology);
-    private readonly Complex[] _nominal = new PowerFlow(topology).Solve();
+    private readonly Complex[] _nominal = ModelFlow.Solve(topology, withLoads: true);
+    private readonly Complex[] _unloaded = ModelFlow.Solve(topology, withLoads: false);
 
     /// <summary>
     /// A source behind the impedance of the lines that lead to the cut, so that the area's own load explains
@@ -26,11 +28,13 @@ internal sealed class BoundaryEquivalents(Topology topology)
             nodes.Length,
             (row, column) => PathOhms(cut.Near.Bus, nodes[row], nodes[column]) + (row == column ? LeastOhms : 0));
         var amps = CreateVector.DenseOfEnumerable(nodes.Select(node => Amps(cut, cut.NearTerminal, node)));
+        Complex[] emfVolts = [.. (ohms * amps).Select((drop, conductor) => _nominal[nodes[conductor]] + drop)];
         return new Source
         {
             Name = $"vsource.before:{cut.Name}",
             Terminals = [cut.Near],
-            EmfVolts = [.. (ohms * amps).Select((drop, conductor) => _nominal[nodes[conductor]] + drop)],
+            EmfVolts = emfVolts,
+            LoadDropPu = nodes.Zip(emfVolts, (node, volts) => (volts - _unloaded[node]).Magnitude / _network.BaseVolts(node)).Max(),
             Admittance = ohms.Inverse().ToArray(),
         };
     }

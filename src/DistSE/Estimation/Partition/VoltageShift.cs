@@ -21,7 +21,7 @@ internal sealed class VoltageShift
 
     public VoltageShift(Network area)
     {
-        _unloaded = new Topology(new Network(area.Name, area.FrequencyHz, area.Buses, area.Nodes, [.. area.Sources.Select(Stiffened), .. area.Branches]));
+        _unloaded = new Topology(area.With([.. area.Sources.Select(Stiffened), .. area.Branches]));
         _powerFlow = new PowerFlow(_unloaded);
     }
 

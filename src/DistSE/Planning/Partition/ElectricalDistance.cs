@@ -30,7 +30,7 @@ internal static class ElectricalDistance
     {
         var ungrounded = Grounding.UngroundedBuses(network);
         Injection[] probes = [.. buses.Select(bus => Probe(network, bus, ungrounded[bus]))];
-        var probed = new Network(network.Name, network.FrequencyHz, network.Buses, network.Nodes, [.. network.Elements, .. probes]);
+        var probed = network.With([.. network.Elements, .. probes]);
         var powerFlow = new PowerFlow(new Topology(probed));
         Complex[] nominalVa = [.. probed.Injections.SelectMany(injection => injection.Legs).Select(leg => leg.NominalVa)];
         var vars = Math.Max(1, ProbeShareOfLoad * nominalVa.Sum(va => va.Magnitude));

@@ -130,6 +130,46 @@ public class PartitionedEstimatorTests
     }
 
     [Theory]
+    [InlineData("none")]
+    [InlineData("east,west")]
+    public void Wls_stands_in_while_a_loop_is_closed_under_cross_approximation(string partition)
+    {
+        var network = NetworkFile.ReadScript(string.Join('\n', Fork.Split('\n').Where(line => !line.Contains("lv", StringComparison.Ordinal))));
+        var (feeder, options) = (new Feeder(network, Forked.Sensors), new EstimatorOptions { Method = "cross-approximation", Partition = partition });
+        var loop = new SimulationOptions { Faults = [new Fault(FaultKind.Switch, "line.tie") { AtSeconds = 10, ForSeconds = 10 }] };
+        var run = new IdealRun(feeder, loop);
+        run.Play(Estimators.Create(feeder, options), 40);
+
+        var changes = run.Scorer.Raised.Select(raised => raised.Event).Where(raised => raised.Kind == EventKind.MethodChanged).ToList();
+        Assert.Equal(2, changes.Count);
+        Assert.Matches("^wls stands in .* closes a loop", changes[0].Detail);
+        Assert.StartsWith("cross-approximation takes over again", changes[1].Detail);
+        Assert.InRange(run.Scorer.Errors.LargestErrorPu, 0, 5e-3);
+        new IdealRun(feeder, loop).AssertRestoresExactly(options, windowsBefore: 7, windowsAfter: 5);
+    }
+
+    [Fact]
+    public void An_area_follows_what_a_load_before_it_does_to_one_phase()
+    {
+        // The lateral's load pulls on one phase of the trunk, and the area beyond the cut has no part in it.
+        var network = NetworkFile.ReadScript($"{Fork}\nNew Load.one bus1=a.1 phases=1 kv=7.2 kw=1500 kvar=500");
+        var precise = Phases(Quantity.VoltageMagnitude, "bus.e2").Select(sensor => sensor with { Sigma = 1 });
+        var feeder = new Feeder(network, [.. Forked.Sensors, .. precise]);
+        var run = new IdealRun(feeder, new() { Faults = [new Fault(FaultKind.LoadStep, "load.one") { AtSeconds = 70, Size = 100 }] });
+        run.Play(Estimators.Create(feeder, new() { Partition = "east" }), 50);
+        Assert.Empty(run.Scorer.Detection.FalseAlarms);
+        Assert.InRange(run.Scorer.Errors.MagnitudeRmsePu!.Value, 0, 3e-4);
+    }
+
+    [Fact]
+    public void A_model_whose_own_loads_have_no_power_flow_can_still_be_cut()
+    {
+        var network = NetworkFile.ReadScript($"{Fork}\nEdit Load.e2 kw=60000 vminpu=0 vlowpu=0");
+        Assert.Throws<PowerFlowException>(() => new PowerFlow(new Topology(network)).Solve());
+        Assert.Equal(2, ((PartitionedEstimator)Estimators.Create(new Feeder(network, Forked.Sensors), new() { Method = "wls", Partition = "east" })).AreaCount);
+    }
+
+    [Theory]
     [InlineData("enkf", 4)]
     [InlineData("enkf", 8)]
     [InlineData("wls", 8)]

@@ -49,6 +49,9 @@ internal sealed class ProcessModel
     private const double TapStartSteps = 4;
     private const double RotationSigmaRad = 0.05;
 
+    // Of the drop before an area's source: how wrong each phase of it is at the start, and how it moves in a quarter of an hour.
+    private const double LoadDropSigma = 0.25;
+
     // A load that the model shows as next to nothing may still be a whole house.
     private const double SmallestFractionOfMedian = 0.3;
 
@@ -129,6 +132,7 @@ internal sealed class ProcessModel
         var clouds = CloudSigma * Math.Sqrt(_inflation.Of(NoiseSource.Clouds) * (1 - step.FastKept[(int)UnitKind.Generator].Squared()));
         SetPowerModes(step, state, DemandDriftSigma * drift, DaylightDriftSigma * drift, clouds);
         SetSupply(step, SupplyDriftSigma * drift * Math.Sqrt(_inflation.Of(NoiseSource.SupplyVoltage)), (PhaseDriftSigma * drift).Squared() * _inflation.Of(NoiseSource.SupplyPhases));
+        AddLoadDrops(step, (LoadDropSigma * drift).Squared() * _inflation.Of(NoiseSource.SupplyPhases));
         for (var tap = 0; tap < _layout.TapBranches.Length; tap++)
         {
             step.ParameterVariance[_layout.FirstTap + tap] = isTapFree(tap) ? (TapDriftSteps * drift).Squared() : 0;
@@ -152,6 +156,7 @@ internal sealed class ProcessModel
 
         SetPowerModes(start, state, DemandStartSigma, DaylightStartSigma, CloudSigma);
         SetSupply(start, SupplyStartSigma, PhaseStartSigma.Squared());
+        AddLoadDrops(start, LoadDropSigma.Squared());
         for (var tap = 0; tap < _layout.TapBranches.Length; tap++)
         {
             start.ParameterVariance[_layout.FirstTap + tap] = isTapFree(tap) ? TapStartSteps.Squared() : 0;
@@ -189,6 +194,19 @@ internal sealed class ProcessModel
             step.SupplyVoltage.Parameters[2 * leg] = commonSigma;
             step.ParameterVariance[2 * leg] = phaseVariance;
             step.ParameterVariance[2 * leg + 1] = phaseVariance * PhaseAngleFraction.Squared();
+        }
+    }
+
+    /// <summary>The source of an area is no substation: the loads before it move each phase's magnitude and angle on its own.</summary>
+    private void AddLoadDrops(Disturbance step, double shareVariance)
+    {
+        var parameter = 0;
+        foreach (var source in _layout.Network.Sources)
+        {
+            for (var part = 0; part < 2 * source.EmfVolts.Length; part++)
+            {
+                step.ParameterVariance[parameter++] += shareVariance * source.LoadDropPu.Squared();
+            }
         }
     }
 }

@@ -11,7 +11,9 @@ namespace DistSE.Estimation.Static;
 /// </summary>
 internal sealed class PseudoLoads
 {
-    private const double SigmaFraction = 0.5;
+    // The factor takes out what all loads have in common. Nothing does so for generators, which may be dark or off.
+    private const double LoadSigmaFraction = 0.3;
+    private const double GeneratorSigmaFraction = 0.5;
 
     // Of the apparent power: a load at unity power factor in the model is not so in life.
     private const double LeastShare = 0.2;
@@ -77,7 +79,8 @@ internal sealed class PseudoLoads
         {
             var value = problem.Values[guess.Row];
             var size = Math.Max(Math.Abs(value), LeastShare * guess.ModelVa);
-            var variance = Math.Pow(SigmaFraction * size, 2) + HeldReadings.HouseholdVariance(problem.Rows[guess.Row].Measurand!.Quantity, size);
+            var sigma = (guess.IsLoad ? LoadSigmaFraction : GeneratorSigmaFraction) * size;
+            var variance = sigma * sigma + HeldReadings.HouseholdVariance(problem.Rows[guess.Row].Measurand!.Quantity, size);
             problem.Variances[guess.Row] = guess.IsMetered ? double.PositiveInfinity : variance;
         }
 

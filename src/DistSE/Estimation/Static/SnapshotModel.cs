@@ -18,6 +18,7 @@ internal sealed class SnapshotModel
     private readonly int[] _sensorOfRow;
     private readonly CurrentPhasors _currents;
     private readonly PseudoLoads? _pseudoLoads;
+    private readonly AbsurdFlows? _absurdFlows;
 
     /// <param name="topology">It must not change afterwards.</param>
     public SnapshotModel(Feeder feeder, Topology topology, EstimatorOptions options)
@@ -37,6 +38,7 @@ internal sealed class SnapshotModel
         _sensorOfRow = [.. rows.Select(row => row.Index)];
         _currents = new CurrentPhasors(feeder, rows);
         _pseudoLoads = options is { PseudoMeasurements: true, ReadingsOnly: false } ? new PseudoLoads(feeder, kirchhoff, Reference, rows) : null;
+        _absurdFlows = _pseudoLoads is null ? null : new AbsurdFlows(feeder, rows, Reference, MostLoadFactor);
         Sources = new SourceRows(feeder, topology, options, rows);
         List<(SnapshotRow Row, double Value, double Sigma)> devices = [.. ConverterRows.Of(topology)];
         Problem = new SnapshotProblem(topology, [.. rows, .. devices.Select(device => device.Row)], Reference) { Kirchhoff = kirchhoff };
@@ -89,9 +91,11 @@ internal sealed class SnapshotModel
         _currents.Fill(Problem);
         DcReadings = ConverterRows.DcReadings(Feeder, reading);
         Sources.Fill(Problem);
-        if (_pseudoLoads?.Fill(Problem, LoadFactor, distrustedRows ?? []) == true && distrustedRows is null)
+        var isScaled = _pseudoLoads?.Fill(Problem, LoadFactor, distrustedRows ?? []) ?? false;
+        _absurdFlows?.Remove(Problem);
+        if (isScaled && distrustedRows is null)
         {
-            FitLoadFactor(_pseudoLoads);
+            FitLoadFactor(_pseudoLoads!);
         }
 
         return Problem;

@@ -29,6 +29,8 @@ public class SnapshotEstimatorTests
         ["Scada.line.2-3.ActivePower.b", "Pmu.line.13-14.VoltageMagnitude.a", "Pmu.line.13-14.CurrentAngle.c", "Scada.load.24a.ReactivePower.a"],
         [0, -1, 1000]);
 
+    public static MatrixTheoryData<string, double> LateralFlows => new(["wls", "linear", "robust", "lav"], [0.3, 3, 4, 100, 1000]);
+
     [Theory]
     [MemberData(nameof(Faults))]
     public void A_planted_error_is_named_and_harms_nothing(string method, string id, double factor)
@@ -95,6 +97,28 @@ public class SnapshotEstimatorTests
         Assert.Equal(100e3, later.Value, 1.0);
         Assert.InRange(later.Sigma / first.Sigma, 1.1, 2);
         Assert.Equal(300e3, forgotten.Value, 1e3);
+    }
+
+    [Fact]
+    public void With_hold_a_smart_meter_is_filled_with_its_last_reading_and_not_with_the_estimate()
+    {
+        var meter = new Sensor { Id = "m", Class = MeterClass.Ami, Quantity = Quantity.ActivePower, Element = "load.d", Phase = "total", Sigma = 10, IntervalSeconds = 900 };
+        var feeder = new Feeder(NetworkFile.ReadScript(Lateral), [meter, meter with { Id = "live", Class = MeterClass.Scada, IntervalSeconds = 0 }]);
+        double Filled(AmiFill fill) => Methods.Create(feeder, new() { Method = "wls", AmiFill = fill }).Step(MeteredCase.WindowOf([100e3, 110e3])).VirtualAmi.Single().Value;
+        Assert.Equal(100e3, Filled(AmiFill.Hold));
+        Assert.Equal(110e3, Filled(AmiFill.Virtual), 1.0);
+    }
+
+    [Theory]
+    [MemberData(nameof(LateralFlows))]
+    public void A_meter_that_only_the_model_contradicts_is_believed_unless_it_is_absurd(string method, double factor)
+    {
+        var isRejected = factor >= 100;
+        var network = NetworkFile.ReadScript(Lateral.Replace("load.d bus1=d kv=12.47 kw=300 kvar=150", "load.d bus1=d.1 phases=1 kv=7.2 kw=100 kvar=50"));
+        var flow = new Sensor { Id = "cd", Class = MeterClass.Scada, Quantity = Quantity.ActivePower, Element = "line.cd", Phase = "a", Sigma = 1e3 };
+        var feeder = new Feeder(network, [flow, flow with { Id = "ab", Element = "line.ab", Phase = "total" }]);
+        var estimate = Methods.Create(feeder, new() { Method = method }).Step(MeteredCase.WindowOf([factor * 100e3, 1500e3 + (isRejected ? 1 : factor) * 100e3]));
+        Assert.Equal(isRejected ? [0] : [], estimate.Residuals.Where(residual => residual.Status == ResidualStatus.Rejected).Select(residual => residual.Sensor));
     }
 
     [Fact]

@@ -23,8 +23,9 @@ public class BudgetPlannerTests
         TestContext.Current.TestOutputHelper!.WriteLine($"predicted {plan[^1].Error}; simulated {planned}; median of random variances {others[4]:e2}");
         Assert.InRange(planned.Variance, 0, others[4]);
 
-        // The simulated loads stay nearer the model than pseudo-measurements allow for, so here the prediction is a bound.
-        Assert.InRange(Math.Sqrt(planned.Variance / plan[^1].Error.Variance), 0.5, 1.1);
+        // A load's P and Q are guessed apart but move together, and their effects on an angle then partly cancel.
+        Assert.InRange(planned.MagnitudePu / plan[^1].Error.MagnitudePu, 0.85, 1.15);
+        Assert.InRange(planned.AngleRad / plan[^1].Error.AngleRad, 0.65, 1.15);
     }
 
     [Fact]

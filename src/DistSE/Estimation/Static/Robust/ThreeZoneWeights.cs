@@ -42,12 +42,12 @@ internal sealed class ThreeZoneWeights(SnapshotProblem problem)
         for (var iteration = 1; iteration <= MostIterations; iteration++)
         {
             var weights = Weights;
-            if (ResidualTests.Linearized(problem, weights, phasors, step) is not { Normalized: var standardised } || double.IsNaN(problem.Step.SizePu(step)))
+            if (ResidualTests.Linearized(problem, weights, phasors, step) is not { } tests || double.IsNaN(problem.Step.SizePu(step)))
             {
                 return new SnapshotSolution([.. phasors], iteration, Converged: false);
             }
 
-            var sizePu = problem.Step.SizePu(step);
+            var (sizePu, standardised) = (problem.Step.SizePu(step), Standardised(tests));
             if (RejectWorst(weights, standardised))
             {
                 continue;
@@ -67,6 +67,9 @@ internal sealed class ThreeZoneWeights(SnapshotProblem problem)
 
         return new SnapshotSolution(phasors, MostIterations);
     }
+
+    private static double[] Standardised(ResidualTests tests) =>
+        [.. tests.Normalized.Select((residual, row) => Math.Abs(residual) > KeptResidual && tests.OnlyGuessesContradict(row) ? 0 : residual)];
 
     private double ShareOf(int row, double standardised) => problem.Rows[row].Kind == RowKind.Sensor || standardised == 0
         ? Share(standardised)
@@ -104,9 +107,7 @@ internal sealed class ThreeZoneWeights(SnapshotProblem problem)
     /// <summary>A residual explains as much of another as the two are correlated.</summary>
     private void AddExplained(double[] weights, int row, double size, int[] others, double[] explained)
     {
-        var forces = new double[weights.Length];
-        forces[row] = 1;
-        problem.Step.Solve(forces, [], new Complex[problem.Start.Length]);
+        problem.Step.Push(row);
         foreach (var other in others)
         {
             var scale = Math.Sqrt(weights[row] * weights[other] / (Redundancy(weights, row) * Redundancy(weights, other)));

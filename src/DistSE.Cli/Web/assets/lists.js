@@ -16,6 +16,7 @@ const kinds = {
   energized: { title: "Energised bus", level: "ok" },
   voltage_limit: { title: "Voltage at bus", level: "alarm" },
   filter_reset: { title: "Filter restarted", level: "warning" },
+  method_changed: { title: "Method changed", level: "warning" },
 };
 
 /** @param {string} kind */

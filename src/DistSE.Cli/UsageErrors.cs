@@ -34,9 +34,15 @@ internal static class UsageErrors
 
         var files = command.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? []).Select(token => token.Value);
         return files.Concat(parsed.UnmatchedTokens).FirstOrDefault(IsFlag) is { } flag
-            ? $"{command.Name} has no flag '{flag}'{Spelling.Hint(flag, command.Options.Select(known => known.Name))}"
+            ? $"{command.Name} has no flag '{flag}'{Hint(flag, [.. command.Options.Select(known => known.Name)])}"
             : null;
     }
 
-    private static bool IsFlag(string word) => word.StartsWith("--", StringComparison.Ordinal);
+    private static bool IsFlag(string word) => word is ['-', '-', ..] || (word is ['-', var first, ..] && char.IsLetter(first) && !File.Exists(word));
+
+    // There are no short flags, so -o is taken for the start of a long one.
+    private static string Hint(string flag, string[] known) =>
+        known.Where(name => name.StartsWith($"--{flag.TrimStart('-')}", StringComparison.Ordinal)).ToList() is [var only]
+            ? $"; did you mean {only}?"
+            : flag.Length > 2 ? Spelling.Hint(flag, known) : "";
 }

@@ -28,6 +28,7 @@ internal sealed class KafkaFlags
 
     public KafkaSettings Read(ParseResult parsed) => (Configured(parsed), parsed.GetValue(_bootstrap)) switch
     {
+        (_, { } bootstrap) when KafkaSettings.BootstrapFault(bootstrap) is { } fault => throw new InputException(fault, subject: _bootstrap.Name),
         ({ } configured, var bootstrap) => configured with { Bootstrap = bootstrap ?? configured.Bootstrap },
         (null, { } bootstrap) => new KafkaSettings { Bootstrap = bootstrap },
         _ => throw new InputException("say where Kafka is, with --bootstrap HOST:PORT or a --config that has a kafka section"),

@@ -14,7 +14,13 @@ internal static class ConnectionSections
 
     public static KafkaSettings ReadKafka(YamlSection section)
     {
-        var defaults = new KafkaSettings { Bootstrap = section.RequiredText("bootstrap") ?? "" };
+        var bootstrap = section.RequiredText("bootstrap");
+        if (bootstrap is not null && KafkaSettings.BootstrapFault(bootstrap) is { } fault)
+        {
+            section.Refuse("bootstrap", fault);
+        }
+
+        var defaults = new KafkaSettings { Bootstrap = bootstrap ?? "" };
         var prefix = section.Text("prefix") ?? defaults.Prefix;
         if (prefix.Length is 0 or > 200 || !prefix.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_' or '-'))
         {

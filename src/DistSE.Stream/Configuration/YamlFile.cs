@@ -40,7 +40,9 @@ internal sealed class YamlFile(string path, Func<string, string?> environment)
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException or InvalidOperationException)
         {
-            throw Refusal(exception is FileNotFoundException ? FileHints.Missing(Path) : $"cannot be read: {exception.Message}");
+            throw Refusal(Directory.Exists(Path) ? "is a folder, not a file"
+                : exception is FileNotFoundException ? FileHints.Missing(Path)
+                : $"cannot be read: {exception.Message}");
         }
     }
 

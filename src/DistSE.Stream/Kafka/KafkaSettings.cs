@@ -40,6 +40,12 @@ internal sealed record KafkaSettings
 
     public string EventsTopic => $"{Prefix}.events";
 
+    /// <summary>Why text cannot name brokers; null if it may. librdkafka would only fail to connect.</summary>
+    public static string? BootstrapFault(string text) =>
+        string.IsNullOrWhiteSpace(text) || text.Split(',').Any(broker => Uri.TryCreate(broker, UriKind.Absolute, out var url) && url.Scheme is "http" or "https")
+            ? "must be host:port, or several with commas, as localhost:9092, without http://"
+            : null;
+
     public string Topic(MeterClass meterClass) => $"{Prefix}.{meterClass.ToString().ToLowerInvariant()}";
 
     public Dictionary<string, string> AdminConfig() => WithUserSettings(new AdminClientConfig());

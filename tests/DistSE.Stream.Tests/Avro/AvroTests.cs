@@ -144,6 +144,10 @@ public sealed class AvroTests : IDisposable
     }
 
     [Fact]
+    public void A_path_that_cannot_be_written_is_bad_input() =>
+        Assert.Contains("cannot be written", Assert.Throws<InputException>(() => new AvroRecordingWriter(_folder.Root)).Message);
+
+    [Fact]
     public void A_block_that_inflates_without_end_is_refused()
     {
         var header = File.ReadAllBytes(WriteContainer(batches: 0));

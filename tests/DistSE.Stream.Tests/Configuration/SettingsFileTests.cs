@@ -91,6 +91,7 @@ public sealed class SettingsFileTests : IDisposable
     [InlineData("kafka: &k {bootstrap: b, client: *k}", "single value")]
     [InlineData("kafka: {bootstrap: '${EMPTY}'}", "is empty")]
     [InlineData("influx: {url: 'http://a', password: p}", "needs a username")]
+    [InlineData("kafka: {bootstrap: 'a:9092,https://b:9092'}", "without http://")]
     [InlineData("feeders: north", "must be a list")]
     [InlineData("feeders_folder: absent", "no folder")]
     public void A_broken_file_is_bad_input(string yaml, string cause) =>

@@ -11,6 +11,7 @@ namespace DistSE.Cli.Commands;
 
 internal sealed class RunCommand : ICommand
 {
+    private readonly ConsoleLog _log = new(asJson: Console.IsErrorRedirected);
     private readonly Option<string> _config = new("--config") { Description = "The YAML file of Kafka, InfluxDB and the feeders.", HelpName = "file", Required = true };
     private readonly Option<bool> _untilEnd = new("--until-end") { Description = "Stop once all that the topics now hold is estimated and stored." };
     private readonly Option<int?> _port = DisplayFlags.Port("Serve /healthz, /readyz, /metrics and the live page on this port.");
@@ -20,7 +21,7 @@ internal sealed class RunCommand : ICommand
     public Command Build()
     {
         var command = new Command("run", "Run the service: readings from Kafka in, estimates to InfluxDB out, for any number of feeders.") { _config, _untilEnd, _port };
-        var streamFlags = new StreamFlags(command);
+        var streamFlags = new StreamFlags(command, _log.SettingUnused);
         command.SetAction((parsed, stopping) => RunAsync(ReadSettings(parsed, streamFlags), parsed.GetValue(_untilEnd), stopping));
         return command;
     }
@@ -42,21 +43,20 @@ internal sealed class RunCommand : ICommand
         };
     }
 
-    private static async Task<int> RunAsync(Settings settings, bool untilEnd, CancellationToken stopping)
+    private async Task<int> RunAsync(Settings settings, bool untilEnd, CancellationToken stopping)
     {
-        var log = new ConsoleLog(asJson: Console.IsErrorRedirected);
         var routes = new ServiceRoutes(settings.HttpPort is null ? null : new LivePage());
         await using var server = settings.HttpPort is { } port ? await WebServer.StartAsync(new IPEndPoint(settings.HttpHost, port), routes.Map) : null;
         if (server is not null)
         {
-            log.Listening(server.Address);
+            _log.Listening(server.Address);
         }
 
         return await Task.Factory.StartNew(Serve, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
         int Serve()
         {
-            using var service = new EstimationService(settings, FeederModel.LoadAll(settings.Feeders, log), routes, log, stopping);
+            using var service = new EstimationService(settings, FeederModel.LoadAll(settings.Feeders, _log), routes, _log, stopping);
             try
             {
                 service.Run(untilEnd);
@@ -64,7 +64,7 @@ internal sealed class RunCommand : ICommand
             }
             catch (Exception exception) when (exception is not InputException && Environment.GetEnvironmentVariable("DISTSE_TRACE") != "1")
             {
-                log.Failed(exception.Message);
+                _log.Failed(exception.Message);
                 return 1;
             }
         }

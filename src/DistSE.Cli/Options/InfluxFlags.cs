@@ -56,7 +56,7 @@ internal sealed class InfluxFlags
 
         var url = ConnectionSections.ParseUrl(text) ?? throw new InputException($"must be {ConnectionSections.ExpectedUrl}", subject: _influx.Name);
         var settings = ReadSettings(parsed).Influx?.At(url)
-            ?? new InfluxSettings(url) { Token = Environment.GetEnvironmentVariable(ConnectionSections.TokenVariable)?.Trim() };
+            ?? new InfluxSettings(url) { Token = ConnectionSections.CleanToken(Environment.GetEnvironmentVariable(ConnectionSections.TokenVariable)) };
         return new InfluxSink(settings, KafkaFlags.CheckFeederId(parsed.GetValue(_feeder) ?? networkName), everyUs, new ConsoleLog(asJson: false));
     }
 

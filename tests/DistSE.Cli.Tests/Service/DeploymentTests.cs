@@ -78,13 +78,13 @@ public sealed partial class DeploymentTests : IDisposable
     }
 
     [Fact]
-    public void Every_feeder_is_checked_before_anything_is_connected_to()
+    public void Every_feeder_is_checked_with_its_own_settings_before_anything_is_connected_to()
     {
         var config = _folder.Write("c.yaml", $$"""
             kafka: {bootstrap: "127.0.0.1:{{Loopback.FreePort()}}"}
             influx: {url: "http://127.0.0.1:{{Loopback.FreePort()}}"}
             feeders:
-              - {id: a, network: absent.dss, sensors: a.csv}
+              - {id: a, network: absent.dss, sensors: a.csv, estimation: {method: wls, members: 8} }
               - {id: b, network: '{{Repository.File("samples/ieee33/Master.dss")}}', sensors: b.csv}
             """);
         _folder.Write("b.csv", "id,class,quantity,element,phase\nv,scada,v_mag,bus.nowhere,a\n");
@@ -93,6 +93,7 @@ public sealed partial class DeploymentTests : IDisposable
 
         Assert.Equal(2, result.ExitCode);
         Assert.Matches(@"(?s)absent\.dss.*b\.csv:2.*nowhere", result.Error);
+        Assert.Matches("\"event\":\"setting_unused\".*members", result.Error);
     }
 
     private static string Read(string path) => File.ReadAllText(Repository.File(path));

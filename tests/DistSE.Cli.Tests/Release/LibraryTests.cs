@@ -61,6 +61,20 @@ public sealed class LibraryTests
     }
 
     [Fact]
+    public void A_window_waits_as_long_as_the_options_say()
+    {
+        var windows = 0;
+        using var feeder = FeederEstimator.Load(Network, Sensors, new FeederOptions { Lateness = TimeSpan.FromSeconds(3) });
+        feeder.Estimates.Subscribe(_ => windows++);
+        feeder.Push(Time, new MeterReading("head.va", Time, 7.31));
+
+        feeder.AdvanceTo(Time.AddSeconds(2.9));
+        Assert.Equal(0, windows);
+        feeder.AdvanceTo(Time.AddSeconds(3.1));
+        Assert.Equal(1, windows);
+    }
+
+    [Fact]
     public void A_wrong_file_or_option_is_named()
     {
         Assert.Contains("absent.csv", Assert.Throws<InputException>(() => FeederEstimator.Load(Network, "absent.csv")).Message);

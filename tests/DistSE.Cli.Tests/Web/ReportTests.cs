@@ -17,13 +17,13 @@ public sealed class ReportTests : IDisposable
         var report = new Report(PageModel.Of("a", Feeder, Limits));
         for (var window = 0; window < 4500; window++)
         {
-            report.Add(Result(window, window == 777 ? 0.9 : 0.99));
+            report.Add(Result(window, window switch { 777 => 0.9, 3333 => 0.91, _ => 0.99 }));
         }
 
         report.Write(_scratch["report.html"]);
         var lowest = Data(_scratch["report.html"])["overview"]!["traces"]![1]!["values"]!.AsArray().Select(value => Math.Round((double)value!, 4)).ToList();
         Assert.InRange(lowest.Count, 500, 1000);
-        Assert.Single(lowest, 0.9);
+        Assert.Equal([0.9, 0.91], lowest.Where(pu => pu < 0.98));
     }
 
     [Fact]

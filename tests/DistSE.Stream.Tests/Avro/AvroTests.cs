@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using Avro;
+using Avro.File;
 using Avro.Generic;
 using Avro.IO;
 using Confluent.Kafka;
@@ -103,6 +104,30 @@ public sealed class AvroTests : IDisposable
 
         Assert.Equal([new("4711", TimeUs, 230), new RawReading("an-id", TimeUs, double.NaN, Quality.Bad)], reader.ReadWhole(bytes.ToArray()).Readings);
         Assert.Empty(reader.ReadWhole([0]).Readings);
+    }
+
+    [Fact]
+    public void An_array_may_come_in_blocks_that_give_their_size()
+    {
+        var one = ReadingSchema.Current.Encode([], new SentBatch([Readings[1]], null))[1..^2];
+        using var bytes = new MemoryStream();
+        var encoder = new BinaryEncoder(bytes);
+        encoder.WriteLong(-2);
+        encoder.WriteBytes([.. one, .. one]);
+        encoder.WriteFixed([2, .. one, 0, 0]);
+
+        Assert.Equal([Readings[1], Readings[1], Readings[1]], BatchReader.Current.ReadWhole(bytes.ToArray()).Readings);
+    }
+
+    [Fact]
+    public void A_stored_batch_without_an_arrival_arrives_with_its_newest_reading()
+    {
+        using (var writer = DataFileWriter<SentBatch>.OpenWriter(ReadingSchema.Current, _folder["container"]))
+        {
+            writer.Append(new SentBatch([new("a", TimeUs + 5, 1), new("b", TimeUs, 1)], null));
+        }
+
+        Assert.Equal(TimeUs + 5, Assert.Single(AvroRecording.Read(_folder["container"])).ReceivedUs);
     }
 
     [Fact]

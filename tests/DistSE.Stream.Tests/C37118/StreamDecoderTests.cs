@@ -105,6 +105,24 @@ public sealed class StreamDecoderTests
     }
 
     [Fact]
+    public void Configuration_2_tells_currents_from_voltages_and_which_digital_bits_are_in_use()
+    {
+        object[] bitNames = [.. Enumerable.Range(0, 16).Select(bit => Padded($"B{bit}"))];
+        var channels = Fields([Padded("IB"), Padded("VC"), .. bitNames, 0x0101_86A0, 0x0001_86A0, 0x0002_0005]);
+        var station = Fields(Padded("S"), (ushort)1, (ushort)DataFormat.Polar, (ushort)2, (ushort)0, (ushort)1, channels, (ushort)1, (ushort)0);
+        var (decoder, sensors) = (new StreamDecoder(), new List<Sensor>());
+        decoder.Configured += layout => sensors.AddRange(ChannelSelection.StartingSensors(layout));
+
+        var readings = Decode(
+            decoder, Framed(FrameType.Configuration2, Fields(1_000_000, (ushort)1, station, (short)30)), Framed(FrameType.Data, Fields(new byte[14], (ushort)0b110)));
+
+        Assert.Equal([("S.B0", 0), ("S.B2", 1)], readings[6..].Select(reading => (reading.Sensor, reading.Value)));
+        Assert.Equal(
+            [(Quantity.CurrentMagnitude, "b"), (Quantity.CurrentAngle, "b"), (Quantity.VoltageMagnitude, "c"), (Quantity.VoltageAngle, "c")],
+            sensors.Select(sensor => (sensor.Quantity, sensor.Phase)));
+    }
+
+    [Fact]
     public void Channels_with_the_same_name_or_none_get_ids_of_their_own()
     {
         var readings = Decode(Configuration2(DataFormat.Polar, 1, "V", "V", ""), Framed(FrameType.Data, new byte[18]));

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using DistSE.Stream.Checkpoints;
 
 namespace DistSE.Stream.Tests.Checkpoints;
@@ -35,6 +36,18 @@ public sealed class CheckpointFolderTests : IDisposable
         }
 
         Assert.Equal(2, Directory.GetFiles(_scratch.Root).Length);
+    }
+
+    [Fact]
+    public void A_checkpoint_of_a_later_release_is_not_read()
+    {
+        using var file = new MemoryStream();
+        At(1).WriteTo(file);
+        var body = file.ToArray()[..^SHA256.HashSizeInBytes];
+        body["DISTSECP".Length]++;
+
+        var failure = Assert.Throws<InvalidDataException>(() => Checkpoint.FromBytes([.. body, .. SHA256.HashData(body)]));
+        Assert.Contains($"has version {Checkpoint.Version + 1}", failure.Message);
     }
 
     [Fact]

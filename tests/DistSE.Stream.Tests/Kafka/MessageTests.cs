@@ -164,6 +164,20 @@ public sealed class MessageTests
         await Loopback.UntilAsync(() => schemas.Find(7, seenAt) is not null, () => "the schema");
     }
 
+    [Fact]
+    public async Task A_denial_rejects_a_message_only_once_the_registry_is_known_to_serve_us()
+    {
+        using var registry = new StubServer(request => request.PathAndQuery.StartsWith("/schemas/ids/1", StringComparison.Ordinal)
+            ? new StubAnswer(200, JsonSerializer.Serialize(new { schema = ReadingSchema.Current.Json }))
+            : new StubAnswer(403, """{"error_code":40301,"message":"denied"}"""));
+        var log = new RecordedLog();
+        using var schemas = new RegisteredSchemas(new Dictionary<string, string> { ["schema.registry.url"] = registry.Url.AbsoluteUri }, log);
+
+        await Loopback.UntilAsync(() => schemas.Find(2, seenAt: 0) is null && log["RegistryUnavailable"].Length > 0, log.ToString);
+        await Loopback.UntilAsync(() => schemas.Find(1, seenAt: 0) is not null, log.ToString);
+        await Assert.ThrowsAsync<InvalidDataException>(() => Loopback.UntilAsync(() => schemas.Find(3, seenAt: 0) is not null, log.ToString));
+    }
+
     private static Decoded Decode(byte[] value) =>
         new MessageDecoder(null).Decode(new Message<byte[], byte[]> { Value = value, Timestamp = new Timestamp(UnixTime.FromUs(StampUs)) }, seenAt: 0);
 }

@@ -122,6 +122,18 @@ public class VoltageFilterTests
     }
 
     [Fact]
+    public void A_spike_is_weighted_down_and_hardly_moves_the_estimate()
+    {
+        var (run, estimator) = (new IdealRun(IdealRun.Paper), Estimators.Create(IdealRun.Paper, new() { Method = "ukf" }));
+        run.Play(estimator, 10);
+        var spoilt = Array.FindIndex(IdealRun.Paper.Sensors, sensor => sensor.Quantity == Quantity.VoltageMagnitude);
+        var window = run.NextWindow();
+        var estimate = estimator.Step(window with { Readings = [.. window.Readings.Select(reading => reading with { Value = reading.Value * (reading.Sensor == spoilt ? 1.5 : 1) })] });
+        Assert.Equal(ResidualStatus.Downweighted, estimate.Residuals.Single(residual => residual.Sensor == spoilt).Status);
+        Assert.Equal(1, estimate.Volts(0).Magnitude / run.Simulator.Truth.Volts(0).Magnitude, 3e-3);
+    }
+
+    [Fact]
     public void The_process_noise_grows_when_loads_move_more_than_households_do()
     {
         Fault[] steps = [.. Enumerable.Range(1, 20).Select(step => new Fault(FaultKind.LoadStep, "load.d") { AtSeconds = 4 * step, ForSeconds = 2, Size = 40 })];

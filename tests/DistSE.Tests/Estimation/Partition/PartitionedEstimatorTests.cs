@@ -162,6 +162,36 @@ public class PartitionedEstimatorTests
     }
 
     [Fact]
+    public void What_is_unknown_of_the_drop_before_a_cut_is_in_the_sigmas_beyond_it()
+    {
+        var sensors = Forked.Sensors.Where(sensor => sensor.Element is "bus.s" or "line.east" or "load.e2");
+        var feeder = new Feeder(Forked.Network, [.. sensors.Select(sensor => sensor.Quantity == Quantity.VoltageMagnitude ? sensor with { Sigma = 0.5 } : sensor)]);
+        var window = new IdealRun(feeder).NextWindow();
+        var row = Array.FindIndex(ResultLayout.Of(feeder.Network).Voltages, voltage => voltage.Bus == feeder.Network.FindBus("e2"));
+        double Sigma(string partition) => Estimators.Create(feeder, new() { Method = "wls", Partition = partition }).Step(window).Sigma!.MagnitudePu[row];
+        Assert.InRange(Sigma("east") / Sigma("none"), 0.8, 1.2);
+    }
+
+    [Fact]
+    public void Joined_areas_do_not_take_a_reading_from_before_the_switching()
+    {
+        var estimator = Estimators.Create(Forked, new() { Method = "wls", Partition = "east,west" });
+        var (tie, flow) = (Array.FindIndex(Forked.Sensors, sensor => sensor.Id == "line.tie"), Array.FindIndex(Forked.Sensors, sensor => sensor.Element == "line.east"));
+        estimator.Step(new Window(2_000_000, 2_000_000, [new Reading(tie, 2_000_000, 0)]));
+        var estimate = estimator.Step(new Window(4_000_000, 2_000_000, [new Reading(flow, 2_500_000, 200e3), new Reading(tie, 3_000_000, 1)]));
+        Assert.Equal([tie], estimate.Residuals.Where(residual => residual.Status == ResidualStatus.Used).Select(residual => residual.Sensor));
+    }
+
+    [Fact]
+    public void An_areas_bounds_turn_with_it_into_the_feeders_frame()
+    {
+        var options = new EstimatorOptions { Method = "robust", Partition = "east", ReadingToleranceSigmas = 1e-4 };
+        var estimate = Estimators.Create(Forked, options).Step(new IdealRun(Forked).NextWindow());
+        Assert.Equal(estimate.Layout.Voltages.Length, estimate.Bounds.Count);
+        Assert.All(estimate.Bounds.Index(), row => Assert.InRange(estimate.Volts(row.Index).Phase, row.Item.AngleLowRad - 1e-9, row.Item.AngleHighRad + 1e-9));
+    }
+
+    [Fact]
     public void A_model_whose_own_loads_have_no_power_flow_can_still_be_cut()
     {
         var network = NetworkFile.ReadScript($"{Fork}\nEdit Load.e2 kw=60000 vminpu=0 vlowpu=0");

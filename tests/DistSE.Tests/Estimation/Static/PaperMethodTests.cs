@@ -92,6 +92,14 @@ public class PaperMethodTests
     }
 
     [Fact]
+    public void Lav_claims_the_sigmas_of_a_median()
+    {
+        var metered = new MeteredCase(MeteredCase.Ieee33);
+        double Sigma(string method) => metered.Estimator(method).Step(MeteredCase.WindowOf(metered.Exact)).Sigma!.MagnitudePu.Average();
+        Assert.Equal(1.253, Sigma("lav") / Sigma("wls"), 0.005);
+    }
+
+    [Fact]
     public void Lav_of_one_quantity_is_its_weighted_median()
     {
         var network = NetworkFile.ReadScript(TwoBuses + Bases);

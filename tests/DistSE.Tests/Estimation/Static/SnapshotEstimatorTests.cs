@@ -122,6 +122,20 @@ public class SnapshotEstimatorTests
     }
 
     [Fact]
+    public void A_switching_drops_the_held_flows_and_a_status_older_than_the_known_one_changes_nothing()
+    {
+        var flow = new Sensor { Id = "bc", Class = MeterClass.Scada, Quantity = Quantity.ActivePower, Element = "line.bc", Phase = "total", Sigma = 1e3 };
+        var status = new Sensor { Id = "cd", Class = MeterClass.Scada, Quantity = Quantity.Status, Element = "line.cd" };
+        var estimator = Methods.Create(new Feeder(NetworkFile.ReadScript(Lateral), [flow, status]), new() { Method = "wls" });
+        Estimate Status(int number, int stampedIn, double value) =>
+            estimator.Step(MeteredCase.WindowOf([], number) with { Readings = [new Reading(1, stampedIn * MeteredCase.PeriodUs, value)] });
+
+        estimator.Step(MeteredCase.WindowOf([1200e3, 1]));
+        Assert.Equal(900e3, Status(2, stampedIn: 2, value: 0).LoadVa(1).Real, 20e3);
+        Assert.Equal(Complex.Zero, Status(3, stampedIn: 1, value: 1).LoadVa(2));
+    }
+
+    [Fact]
     public void A_common_turn_of_the_PMU_angles_changes_nothing()
     {
         var metered = new MeteredCase(MeteredCase.Ieee33);

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using DistSE.Cli.Options;
+using DistSE.Formats;
 using DistSE.Formats.Tables;
 using DistSE.Metering;
 using DistSE.Stream.C37118;
@@ -124,7 +125,7 @@ internal sealed class IngestC37118Command : ICommand
         }
 
         string?[] others = [_source.FilePath(parsed), parsed.GetValue(_sensors), table];
-        if (recording is not null && others.OfType<string>().Select(Path.GetFullPath).Contains(Path.GetFullPath(recording)))
+        if (recording is not null && others.OfType<string>().Any(other => FilePaths.AreSame(other, recording)))
         {
             throw new InputException("is named for something else too, and would be overwritten", new Place(recording));
         }

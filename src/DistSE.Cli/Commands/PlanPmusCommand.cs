@@ -69,7 +69,7 @@ internal sealed class PlanPmusCommand : ICommand
 
     private static void RequireApart(string rowsFile, string[] inputs)
     {
-        if (Array.Find(inputs, input => Path.GetFullPath(input).Equals(Path.GetFullPath(rowsFile), StringComparison.OrdinalIgnoreCase)) is { } replaced)
+        if (Array.Find(inputs, input => FilePaths.AreSame(input, rowsFile)) is { } replaced)
         {
             throw new InputException($"would replace {replaced} with the new rows alone; name another file", subject: "--out");
         }

@@ -1,3 +1,4 @@
+using DistSE.Formats;
 using DistSE.Formats.Tables;
 using DistSE.Stream.Pipeline;
 using DistSE.Stream.Results;
@@ -35,8 +36,7 @@ internal sealed class CsvResultSink : ResultRowWriter, IDisposable
     /// <summary>Refuses a folder in which a result would replace one of the inputs, such as a recording named loads.csv.</summary>
     public static void RequireApart(string folder, IEnumerable<string> inputs)
     {
-        var results = ResultTables.All.Select(table => Path.GetFullPath(PathOf(folder, table))).ToHashSet(StringComparer.OrdinalIgnoreCase);
-        if (inputs.FirstOrDefault(input => results.Contains(Path.GetFullPath(input))) is { } input)
+        if (inputs.FirstOrDefault(input => ResultTables.All.Any(table => FilePaths.AreSame(input, PathOf(folder, table)))) is { } input)
         {
             throw new InputException("would be overwritten by the results; choose another --out", new Place(input));
         }

@@ -12,7 +12,6 @@ internal static class ScenarioInputs
     /// <exception cref="InputException">The folder holds files that are no scenario's, and they would be lost.</exception>
     public static void Write(ScenarioFolder folder, string networkPath, Feeder feeder, string? sensorsPath)
     {
-        var inputs = new[] { networkPath, sensorsPath }.OfType<string>().Select(Path.GetFullPath).ToList();
         var replaced = folder.Networks.Append(folder.Sensors).Concat(folder.Recordings).Where(path => File.Exists(path) && !IsInput(path)).ToList();
         if (replaced.Count > 0 && !File.Exists(folder.Magnitudes))
         {
@@ -31,7 +30,7 @@ internal static class ScenarioInputs
             CopyConverters(ConverterFile.PathBeside(networkPath), ConverterFile.PathBeside(folder.FindNetwork()));
         }
 
-        bool IsInput(string path) => inputs.Contains(Path.GetFullPath(path));
+        bool IsInput(string path) => new[] { networkPath, sensorsPath }.OfType<string>().Any(input => FilePaths.AreSame(input, path));
     }
 
     private static void CopyConverters(string from, string to)

@@ -165,7 +165,7 @@ internal sealed partial class InfluxWriter : IDisposable
                     await AwaitRetryAsync(failure, delay, startedAt).ConfigureAwait(false);
                     break;
                 default:
-                    throw new IOException($"InfluxDB at {_settings.Url} answered {failure.Status}: {failure.Message}{Remedy(failure.Status)}");
+                    throw new IOException($"InfluxDB at {_settings.Url} answered {failure.Status}: {failure.Message.Trim()}{Remedy(failure.Status)}");
             }
         }
     }

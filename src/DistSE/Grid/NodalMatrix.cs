@@ -3,28 +3,48 @@ using CSparse.Storage;
 
 namespace DistSE.Grid;
 
-/// <summary>Assembles the admittance between a network's nodes.</summary>
-internal static class NodalMatrix
+/// <summary>Assembles the admittance between a network's live nodes.</summary>
+/// <param name="add">Takes a row, a column and what to add there.</param>
+internal sealed class NodalMatrix(Topology topology, Action<int, int, Complex> add)
 {
-    /// <summary>Of the branches, the sources' impedances and a given admittance across each injection leg. A dead node has a row of the identity.</summary>
+    private readonly bool[] _isLive = topology.Energized;
+
+    /// <summary>Of the branches, the sources' impedances and a given admittance across each injection leg.</summary>
     public static CompressedColumnStorage<Complex> Build(Topology topology, ReadOnlySpan<Complex> legSiemens)
     {
         var network = topology.Network;
-        var live = topology.Energized;
-        var entries = new CoordinateStorage<Complex>(live.Length, live.Length, 12 * live.Length + 16);
-        foreach (var (index, branch) in network.Branches.Index())
+        var entries = new CoordinateStorage<Complex>(network.Nodes.Length, network.Nodes.Length, 12 * network.Nodes.Length + 16);
+        var matrix = new NodalMatrix(topology, entries.At);
+        for (var branch = 0; branch < network.Branches.Length; branch++)
         {
-            var (nodes, admittance) = (branch.ConductorNodes(), topology.Admittance(index));
-            for (var row = 0; row < nodes.Length; row++)
-            {
-                for (var column = 0; column < nodes.Length; column++)
-                {
-                    Add(nodes[row], nodes[column], admittance[row, column]);
-                }
-            }
+            matrix.AddBranch(branch);
         }
 
-        foreach (var source in network.Sources)
+        matrix.AddSources();
+        for (var leg = 0; leg < legSiemens.Length; leg++)
+        {
+            matrix.Couple(network.LegNodes[leg], network.LegNodes[leg], legSiemens[leg]);
+        }
+
+        matrix.HoldDeadNodes();
+        return CompressedColumnStorage<Complex>.OfIndexed(entries, inplace: true);
+    }
+
+    public void AddBranch(int branch)
+    {
+        var (nodes, admittance) = (topology.Network.Branches[branch].ConductorNodes(), topology.Admittance(branch));
+        for (var row = 0; row < nodes.Length; row++)
+        {
+            for (var column = 0; column < nodes.Length; column++)
+            {
+                Add(nodes[row], nodes[column], admittance[row, column]);
+            }
+        }
+    }
+
+    public void AddSources()
+    {
+        foreach (var source in topology.Network.Sources)
         {
             for (var row = 0; row < source.EmfVolts.Length; row++)
             {
@@ -34,33 +54,30 @@ internal static class NodalMatrix
                 }
             }
         }
+    }
 
-        for (var leg = 0; leg < legSiemens.Length; leg++)
+    /// <summary>Gives each dead node a row of the identity, which holds it at zero.</summary>
+    public void HoldDeadNodes()
+    {
+        for (var node = 0; node < _isLive.Length; node++)
         {
-            Couple(network.LegNodes[leg], network.LegNodes[leg], legSiemens[leg]);
+            add(node, node, _isLive[node] ? 0 : 1);
         }
+    }
 
-        for (var node = 0; node < live.Length; node++)
+    private void Couple((int From, int To) first, (int From, int To) second, Complex siemens)
+    {
+        Add(first.From, second.From, siemens);
+        Add(first.From, second.To, -siemens);
+        Add(first.To, second.From, -siemens);
+        Add(first.To, second.To, siemens);
+    }
+
+    private void Add(int row, int column, Complex siemens)
+    {
+        if (row != Node.Ground && column != Node.Ground && _isLive[row] && _isLive[column])
         {
-            entries.At(node, node, live[node] ? 0 : 1);
-        }
-
-        return CompressedColumnStorage<Complex>.OfIndexed(entries, inplace: true);
-
-        void Add(int row, int column, Complex siemens)
-        {
-            if (row != Node.Ground && column != Node.Ground && live[row] && live[column])
-            {
-                entries.At(row, column, siemens);
-            }
-        }
-
-        void Couple((int From, int To) first, (int From, int To) second, Complex siemens)
-        {
-            Add(first.From, second.From, siemens);
-            Add(first.From, second.To, -siemens);
-            Add(first.To, second.From, -siemens);
-            Add(first.To, second.To, siemens);
+            add(row, column, siemens);
         }
     }
 }

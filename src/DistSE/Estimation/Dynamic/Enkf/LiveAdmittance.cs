@@ -30,7 +30,6 @@ internal sealed class LiveAdmittance
 
     public EliminationPattern Pattern { get; }
 
-    /// <summary>A dead node has 1 on the diagonal and nothing else, which holds it at zero.</summary>
     public Complex[] Siemens { get; }
 
     /// <summary>Follows the topology.</summary>
@@ -54,10 +53,7 @@ internal sealed class LiveAdmittance
         }
 
         _withoutTaps.CopyTo(Siemens, 0);
-        foreach (var branch in _tapBranches)
-        {
-            Stamp(Siemens, _topology.Network.Branches[branch].ConductorNodes(), _topology.Admittance(branch));
-        }
+        Array.ForEach(_tapBranches, Into(Siemens).AddBranch);
     }
 
     /// <summary>amps = Y · volts</summary>
@@ -83,7 +79,7 @@ internal sealed class LiveAdmittance
 
     private void StampAllButTaps()
     {
-        var network = _topology.Network;
+        var matrix = Into(_withoutTaps);
         _stampedEnergized = _topology.Energized;
         Array.Clear(_withoutTaps);
         for (var branch = 0; branch < _stamped.Length; branch++)
@@ -91,43 +87,13 @@ internal sealed class LiveAdmittance
             _stamped[branch] = _topology.Admittance(branch);
             if (Array.BinarySearch(_tapBranches, branch) < 0)
             {
-                Stamp(_withoutTaps, network.Branches[branch].ConductorNodes(), _stamped[branch]);
+                matrix.AddBranch(branch);
             }
         }
 
-        foreach (var source in network.Sources)
-        {
-            var legs = Enumerable.Range(0, source.EmfVolts.Length).Select(source.LegNodes).ToArray();
-            int[] from = [.. legs.Select(leg => leg.From)], to = [.. legs.Select(leg => leg.To)];
-            Stamp(_withoutTaps, from, source.Admittance);
-            Stamp(_withoutTaps, to, source.Admittance);
-            Stamp(_withoutTaps, from, source.Admittance, to, -1);
-            Stamp(_withoutTaps, to, source.Admittance, from, -1);
-        }
-
-        for (var node = 0; node < network.Nodes.Length; node++)
-        {
-            if (!_stampedEnergized[node])
-            {
-                _withoutTaps[node] = 1;
-            }
-        }
+        matrix.AddSources();
+        matrix.HoldDeadNodes();
     }
 
-    private void Stamp(Complex[] slots, int[] rowNodes, Complex[,] siemens, int[]? columnNodes = null, double sign = 1)
-    {
-        columnNodes ??= rowNodes;
-        var isLive = _topology.Energized;
-        for (var row = 0; row < rowNodes.Length; row++)
-        {
-            for (var column = 0; column < columnNodes.Length; column++)
-            {
-                var (i, j) = (rowNodes[row], columnNodes[column]);
-                if (i != Node.Ground && j != Node.Ground && isLive[i] && isLive[j])
-                {
-                    slots[Pattern.Slot(i, j)] += sign * siemens[row, column];
-                }
-            }
-        }
-    }
+    private NodalMatrix Into(Complex[] slots) => new(_topology, (row, column, siemens) => slots[Pattern.Slot(row, column)] += siemens);
 }

@@ -87,7 +87,8 @@ public class ThinMeteringTests
     public void A_restored_filter_goes_on_bit_for_bit_through_faults_and_switchings()
     {
         using var run = Watched.Run(
-            RegulatedFeeder.AllMeters.Replace("reg.tap,scada,tap,transformer.reg,2\n", "ami-v,ami,v_mag,bus.7,,a,V,,0.1,,,900\n", StringComparison.Ordinal),
+            RegulatedFeeder.AllMeters.Replace("reg.tap,scada,tap,transformer.reg,2\n", "ami-v,ami,v_mag,bus.7,,a,V,,0.1,,,900\n", StringComparison.Ordinal)
+                + "own.p,scada,p,load.7a,1,total,kW,1\nown.q,scada,q,load.7a,1,total,kvar,1\n",
             new Fault(FaultKind.Sign, "mid.p.a").At(860, forSeconds: 50),
             new Fault(FaultKind.Switch, "line.sw") { IsReported = false }.At(901, forSeconds: 40),
             new Fault(FaultKind.Tap, "transformer.reg").At(961));

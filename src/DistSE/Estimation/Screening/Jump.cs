@@ -31,5 +31,10 @@ internal sealed record Jump(JumpKind Kind, int Subject, (int State, double Weigh
 /// <param name="Cut">The rows before this one were read before it happened.</param>
 internal readonly record struct FoundJump(Jump Jump, double Size, double Share, double ChiSquare, int Cut)
 {
+    // Steps of an appliance come and go; larger ones are taken to last.
+    private const double LastingChiSquare = 64;
+
+    public bool IsLasting => ChiSquare > LastingChiSquare;
+
     public double Variance => Size * Size * Share;
 }

@@ -14,7 +14,7 @@ internal sealed class AmiFusion
     private const int MostRowsAWindow = 96;
 
     private readonly FilterCore _core;
-    private readonly SlowMeter[] _meters;
+    private readonly MeteredPowers[] _meters;
     private readonly int[] _meterOf;
     private readonly IntervalMeans _means;
     private readonly LocalUpdate _local;

@@ -148,7 +148,6 @@ internal sealed class Analysis
     private void Commit(List<Row> rows)
     {
         var (ensemble, covariance) = (_core.Ensemble, _core.Covariance);
-        ensemble.Mean.CopyFrom(_trial);
         ensemble.Group(Groups, _members);
         Dense.AddProduct(_memberMisses.Reset(rows.Count, ensemble.Members), -1, _innovation.Jacobian, _members);
         _memberChanges.Reset(Groups.StateCount, ensemble.Members);
@@ -157,6 +156,8 @@ internal sealed class Analysis
             AddJump(found);
         }
 
+        // Only now, since a jump changes what a tied level takes of it.
+        Groups.Distribute(_change, ensemble.Mean);
         PerturbReadings(rows);
         Weights.Factor.Whiten(_memberMisses);
         Weights.Factor.Whiten(_innovation.Cross);
@@ -193,7 +194,7 @@ internal sealed class Analysis
     {
         var (direction, draws) = (Weighing.Direction(found), new double[_core.Ensemble.Members]);
         _core.Ensemble.Random.Perturb(draws, Math.Sqrt(found.Variance));
-        _core.Covariance.AddOuter(found.Variance, direction);
+        _core.Covariance.AddJump(found.Variance, direction, found.IsLasting);
         for (var state = 0; state < direction.Length; state++)
         {
             Lanes.AddScaled(_memberChanges.Lanes(state), direction[state], draws);

@@ -90,16 +90,29 @@ internal sealed class Ensemble(Workspace workspace, StateLayout layout, int memb
     /// <summary>Adds to each member its change of the grouped state.</summary>
     public void Distribute(LoadGroups groups, Matrix change)
     {
-        for (var unit = 0; unit < layout.Units.Length; unit++)
+        for (var power = 0; power < layout.PowerCount; power++)
         {
-            var (group, share) = (groups.GroupOf[unit], groups.Shares[unit]);
-            var level = change.Lanes(groups.FirstLevel + 2 * group, 2);
-            Lanes.AddScaled(Block2.Pair(Level, unit), share, level);
-            Lanes.AddScaled(Block2.Pair(Fast, unit), share, Block2.Pair(change, group));
-            Lanes.AddScaled(Block2.Pair(Fast, unit), -share, level);
+            var (state, share) = (groups.StateOf(power), groups.Shares[power / 2]);
+            var (levelRow, levelShare) = state < groups.LevelCount ? (groups.FirstLevel + state, share) : (state, groups.LevelShare(state));
+            Lanes.AddScaled(Level.Lanes(power), levelShare, change.Lanes(levelRow));
+            Lanes.AddScaled(Fast.Lanes(power), share, change.Lanes(state));
+            Lanes.AddScaled(Fast.Lanes(power), -levelShare, change.Lanes(levelRow));
         }
 
         Lanes.AddScaled(Parameters.Lanes(0, layout.ParameterCount), 1, change.Lanes(groups.PowerCount, layout.ParameterCount));
+    }
+
+    /// <summary>For each grouped power, the sums of its units' variances: of the level, and of what the total has beyond that.</summary>
+    public (double[] Fast, double[] Level) OwnVariances(LoadGroups groups)
+    {
+        var (fast, level) = (new double[groups.PowerCount], new double[groups.PowerCount]);
+        for (var power = 0; power < layout.PowerCount; power++)
+        {
+            level[groups.StateOf(power)] += Lanes.MeanSquare(Level.Lanes(power));
+            fast[groups.StateOf(power)] += Lanes.MeanSquare(Fast.Lanes(power)) + 2 * Lanes.MeanProduct(Level.Lanes(power), Fast.Lanes(power));
+        }
+
+        return (Array.ConvertAll(fast, variance => Math.Max(0, variance)), level);
     }
 
     public void Save(BinaryWriter writer)

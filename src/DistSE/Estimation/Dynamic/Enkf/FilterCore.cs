@@ -84,7 +84,7 @@ internal sealed class FilterCore
         Ensemble.Restart(nominal);
         _forecast.Restart();
         Inflation.Restart();
-        Covariance.Values.Reset(Covariance.Groups.StateCount, Covariance.Groups.StateCount);
+        Covariance.Clear();
         Array.Clear(Point.Phasors);
         _typicals.Forget();
         Taps.Unpin();
@@ -165,10 +165,9 @@ internal sealed class FilterCore
             }
         }
 
-        var groups = LoadGroups.Find(Layout, Sensitivity.ByPower, variances, FewestGroups + (int)(GroupsPerReading * rows.Count), KeptGroupOf);
+        var mostGroups = FewestGroups + (int)(GroupsPerReading * (rows.Count - 2 * Layout.SelfMeteredLoads.Length));
+        var groups = LoadGroups.Find(Layout, new LoadClusters(Sensitivity.ByPower, variances), mostGroups, present, unit => Point.IsLegLive(Layout.Units[unit].FirstLeg));
         groups.ShareBy(Process.SizesVa);
         return groups;
-
-        int? KeptGroupOf(int unit) => Point.IsLegLive(Layout.Units[unit].FirstLeg) ? null : present?.GroupOf[unit];
     }
 }

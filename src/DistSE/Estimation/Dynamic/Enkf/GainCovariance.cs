@@ -14,6 +14,7 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
 
     // By state: the share kept, the share of its level carried into it, one row's levels, then each mode's amounts.
     private readonly Matrix _factors = new();
+    private readonly Moments[] _nextTied = new Moments[groups.Tied.Shares.Length];
 
     public LoadGroups Groups { get; private set; } = groups;
 
@@ -22,21 +23,15 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
     /// <summary>P = F P Fᵀ + Q, where a total keeps its level and loses some of its fast part.</summary>
     public void Disturb(Disturbance step)
     {
-        var (powers, firstLevel, count) = (Groups.PowerCount, Groups.FirstLevel, Groups.StateCount);
-        _factors.Reset(FirstMode + step.Modes.Length, count);
-        Span<double> kept = _factors.Lanes(0), carried = _factors.Lanes(1), levels = _factors.Lanes(2);
-        for (var state = 0; state < count; state++)
-        {
-            kept[state] = state < powers ? step.FastKept[(int)Groups.KindOf(state / 2)] : state < firstLevel ? step.ParameterKept(state - powers) : step.SlowKept;
-            carried[state] = state < powers ? step.SlowKept - kept[state] : 0;
-        }
-
+        _factors.Reset(FirstMode + step.Modes.Length, Groups.StateCount);
         GroupModes(step);
-        for (var state = 0; state < count; state++)
+        SetTransition(step);
+        Span<double> kept = _factors.Lanes(0), carried = _factors.Lanes(1), levels = _factors.Lanes(2);
+        for (var state = 0; state < Groups.StateCount; state++)
         {
             var row = Values.Lanes(state);
-            Lanes.Combine(row, kept[state], row, carried[state], state < powers ? Values.Lanes(firstLevel + state) : row);
-            row.Slice(firstLevel, powers).CopyTo(levels);
+            Lanes.Combine(row, kept[state], row, carried[state], state < Groups.LevelCount ? Values.Lanes(Groups.FirstLevel + state) : row);
+            row.Slice(Groups.FirstLevel, Groups.LevelCount).CopyTo(levels);
             Lanes.CombineProducts(row, kept, carried, levels);
             for (var mode = FirstMode; mode < _factors.Rows; mode++)
             {
@@ -45,6 +40,11 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
                     Lanes.AddScaled(row, _factors[mode, state], _factors.Lanes(mode));
                 }
             }
+        }
+
+        for (var tied = 0; tied < _nextTied.Length; tied++)
+        {
+            WriteTied(Groups.LevelCount + tied, _nextTied[tied]);
         }
 
         AddOwnNoise(step);
@@ -63,61 +63,66 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
         }
     }
 
+    /// <param name="isLasting">Whether the levels moved too, as the direction shows for those that are not tied.</param>
+    public void AddJump(double variance, ReadOnlySpan<double> direction, bool isLasting)
+    {
+        for (var state = Groups.LevelCount; state < Groups.PowerCount; state++)
+        {
+            var added = variance * direction[state].Squared();
+            Groups.Tied.Write(state - Groups.LevelCount, ReadTied(state) + (isLasting ? Moments.Of(0, added) : Moments.Of(added, 0)));
+        }
+
+        AddOuter(variance, direction);
+    }
+
     /// <summary>A reading of one load replaces this fraction of its group's error of level by a new one.</summary>
     public void ReplaceLevel(int state, double fraction, double newVariance)
     {
-        var level = Groups.FirstLevel + state;
-        Lanes.AddScaled(Values.Lanes(state), -fraction, Values.Lanes(level));
-        Lanes.Scale(Values.Lanes(level), 1 - fraction);
-        for (var other = 0; other < Groups.StateCount; other++)
+        if (state < Groups.LevelCount)
         {
-            Values[other, state] -= fraction * Values[other, level];
-            Values[other, level] *= 1 - fraction;
+            Combine(state, 1, -fraction, Groups.FirstLevel + state);
+            Combine(Groups.FirstLevel + state, 1 - fraction, 0, state);
+        }
+        else
+        {
+            var next = ReadTied(state).Mapped(1, -fraction, 1 - fraction);
+            Combine(state, 1 - fraction * Groups.LevelShare(state), 0, state);
+            WriteTied(state, next);
         }
 
-        AddLevelVariance(state, newVariance);
+        AddVariance(state, 0, newVariance);
     }
 
     /// <summary>Leaves a parameter without doubt and without ties to anything else.</summary>
-    public void Forget(int parameter)
+    public void Forget(int parameter) => Combine(Groups.PowerCount + parameter, 0, 0, Groups.PowerCount + parameter);
+
+    public void Clear()
     {
-        var state = Groups.PowerCount + parameter;
-        Values.Lanes(state).Clear();
-        for (var other = 0; other < Groups.StateCount; other++)
-        {
-            Values[other, state] = 0;
-        }
+        Values.Reset(Groups.StateCount, Groups.StateCount);
+        Groups.Tied.Forget();
     }
 
     /// <summary>Carries what is known over to other groups. How an old group's sum was split adds doubt, which the members tell.</summary>
     public void Regroup(LoadGroups next, Ensemble ensemble)
     {
-        var (map, half, spread) = (new Matrix(next.StateCount, Groups.StateCount), new Matrix(next.StateCount, Groups.StateCount), new Matrix(1, ensemble.Members));
-        var (totalVariance, levelVariance) = (new double[Groups.PowerCount], new double[Groups.PowerCount]);
-        for (var power = 0; power < layout.PowerCount; power++)
-        {
-            var (from, to) = (Groups.StateOf(power), next.StateOf(power));
-            map[to, from] += Groups.Shares[power / 2];
-            map[next.FirstLevel + to, Groups.FirstLevel + from] += Groups.Shares[power / 2];
-            Lanes.Combine(spread.Lanes(0), 1, ensemble.Level.Lanes(power), 1, ensemble.Fast.Lanes(power));
-            levelVariance[from] += Lanes.MeanSquare(ensemble.Level.Lanes(power));
-            totalVariance[from] += Lanes.MeanSquare(spread.Lanes(0));
-        }
-
-        for (var parameter = 0; parameter < layout.ParameterCount; parameter++)
-        {
-            map[next.PowerCount + parameter, Groups.PowerCount + parameter] = 1;
-        }
-
-        Dense.AddProduct(half, 1, map, Values);
-        var transposed = new Matrix();
+        var (map, half, transposed) = (Groups.MapTo(next), new Matrix(next.StateCount, Groups.StateCount), new Matrix());
+        var (fastVariance, levelVariance) = ensemble.OwnVariances(Groups);
         transposed.CopyTransposed(map);
+        Dense.AddProduct(half, 1, map, Values);
         Dense.AddProduct(Values.Reset(next.StateCount, next.StateCount), 1, half, transposed);
-        var oldPowers = Groups.PowerCount;
+        var oldLevels = Groups.LevelCount;
         Groups = next;
-        for (var old = 0; old < oldPowers; old++)
+        for (var old = 0; old < oldLevels; old++)
         {
-            AddSplitDoubt(transposed.Row(old)[..next.PowerCount], levelVariance[old], Math.Max(0, totalVariance[old] - levelVariance[old]));
+            var parts = transposed.Row(old)[..next.LevelCount];
+            for (var first = 0; first < parts.Length; first++)
+            {
+                for (var second = 0; parts[first] > 0 && second < parts.Length; second++)
+                {
+                    var multinomial = parts[first] * ((first == second ? 1 : 0) - parts[second]);
+                    AddCovariance(first, second, multinomial * fastVariance[old], multinomial * levelVariance[old]);
+                }
+            }
         }
 
         Values.MirrorUpper();
@@ -128,6 +133,7 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
     {
         writer.WriteArray(Groups.GroupOf);
         writer.WriteArray(Groups.Shares);
+        Groups.Tied.Save(writer);
         for (var state = 0; state < Groups.StateCount; state++)
         {
             writer.Write(MemoryMarshal.AsBytes(Values.Row(state)[state..]));
@@ -138,8 +144,9 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
     {
         var groupOf = new int[layout.Units.Length];
         reader.ReadArray(groupOf);
-        Groups = new LoadGroups(layout, groupOf);
+        Groups = new LoadGroups(layout, groupOf, Groups.Tied);
         reader.ReadArray(Groups.Shares);
+        Groups.Tied.Restore(reader);
         Values.Reset(Groups.StateCount, Groups.StateCount);
         for (var state = 0; state < Groups.StateCount; state++)
         {
@@ -149,31 +156,17 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
         Values.MirrorUpper();
     }
 
-    private void AddSplitDoubt(ReadOnlySpan<double> parts, double levelVariance, double fastVariance)
-    {
-        for (var first = 0; first < parts.Length; first++)
-        {
-            for (var second = 0; parts[first] > 0 && second < parts.Length; second++)
-            {
-                var multinomial = parts[first] * ((first == second ? 1 : 0) - parts[second]);
-                Values[first, second] += multinomial * fastVariance;
-                AddLevelCovariance(first, second, multinomial * levelVariance);
-            }
-        }
-    }
+    private Moments ReadTied(int state) => Groups.Tied.Read(state - Groups.LevelCount, Values[state, state]);
 
-    private void AddOwnNoise(Disturbance step)
-    {
-        for (var power = 0; power < layout.PowerCount; power++)
-        {
-            var state = Groups.StateOf(power);
-            Values[state, state] += step.FastVariance[power];
-            AddLevelVariance(state, step.LevelVariance[power]);
-        }
+    private void WriteTied(int state, Moments moments) => Values[state, state] = Groups.Tied.Write(state - Groups.LevelCount, moments);
 
-        for (var parameter = 0; parameter < layout.ParameterCount; parameter++)
+    /// <summary>Replaces a state by kept · itself + added · another.</summary>
+    private void Combine(int state, double kept, double added, int another)
+    {
+        Lanes.Combine(Values.Lanes(state), kept, Values.Lanes(state), added, Values.Lanes(another));
+        for (var row = 0; row < Groups.StateCount; row++)
         {
-            Values[Groups.PowerCount + parameter, Groups.PowerCount + parameter] += step.ParameterVariance[parameter];
+            Values[row, state] = kept * Values[row, state] + added * Values[row, another];
         }
     }
 
@@ -185,19 +178,75 @@ internal sealed class GainCovariance(StateLayout layout, LoadGroups groups)
             step.Modes[mode].Group(Groups, amounts);
             if (!step.Modes[mode].IsFast)
             {
-                amounts[..Groups.PowerCount].CopyTo(amounts[Groups.FirstLevel..]);
+                amounts[..Groups.LevelCount].CopyTo(amounts[Groups.FirstLevel..]);
             }
         }
     }
 
-    private void AddLevelVariance(int state, double variance) => AddLevelCovariance(state, state, variance);
+    private void SetTransition(Disturbance step)
+    {
+        Span<double> kept = _factors.Row(0), carried = _factors.Row(1);
+        kept[Groups.FirstLevel..].Fill(step.SlowKept);
+        for (var parameter = 0; parameter < layout.ParameterCount; parameter++)
+        {
+            kept[Groups.PowerCount + parameter] = step.ParameterKept(parameter);
+        }
+
+        for (var state = 0; state < Groups.PowerCount; state++)
+        {
+            var fastKept = step.FastKept[(int)Groups.KindOf(state / 2)];
+            (kept[state], carried[state]) = (fastKept, step.SlowKept - fastKept);
+            if (state >= Groups.LevelCount)
+            {
+                _nextTied[state - Groups.LevelCount] = ReadTied(state).Mapped(fastKept, carried[state], step.SlowKept) + ModeMoments(step, state);
+                (kept[state], carried[state]) = (fastKept + carried[state] * Groups.LevelShare(state), 0);
+            }
+        }
+    }
+
+    private Moments ModeMoments(Disturbance step, int state)
+    {
+        var sum = default(Moments);
+        for (var mode = 0; mode < step.Modes.Length; mode++)
+        {
+            var variance = _factors[FirstMode + mode, state].Squared();
+            sum += step.Modes[mode].IsFast ? Moments.Of(variance, 0) : Moments.Of(0, variance);
+        }
+
+        return sum;
+    }
+
+    private void AddOwnNoise(Disturbance step)
+    {
+        for (var power = 0; power < layout.PowerCount; power++)
+        {
+            AddVariance(Groups.StateOf(power), step.FastVariance[power], step.LevelVariance[power]);
+        }
+
+        for (var parameter = 0; parameter < layout.ParameterCount; parameter++)
+        {
+            Values[Groups.PowerCount + parameter, Groups.PowerCount + parameter] += step.ParameterVariance[parameter];
+        }
+    }
+
+    private void AddVariance(int state, double fast, double level)
+    {
+        if (state < Groups.LevelCount)
+        {
+            AddCovariance(state, state, fast, level);
+        }
+        else
+        {
+            WriteTied(state, ReadTied(state) + Moments.Of(fast, level));
+        }
+    }
 
     /// <summary>A level is part of its total, so what moves it shows in four places.</summary>
-    private void AddLevelCovariance(int first, int second, double covariance)
+    private void AddCovariance(int first, int second, double fast, double level)
     {
-        Values[first, second] += covariance;
-        Values[first, Groups.FirstLevel + second] += covariance;
-        Values[Groups.FirstLevel + first, second] += covariance;
-        Values[Groups.FirstLevel + first, Groups.FirstLevel + second] += covariance;
+        Values[first, second] += fast + level;
+        Values[first, Groups.FirstLevel + second] += level;
+        Values[Groups.FirstLevel + first, second] += level;
+        Values[Groups.FirstLevel + first, Groups.FirstLevel + second] += level;
     }
 }

@@ -7,19 +7,17 @@ namespace DistSE.Estimation.Dynamic.Enkf;
 /// Units that the sensors can hardly tell apart, taken together. The gain is worked out for the groups' sums, so its cost
 /// follows the number of sensors and not that of the loads; a group's correction is shared among its units by size.
 /// </summary>
-/// <remarks>The grouped state is: each group's P and Q in total, the parameters, then each group's levels.</remarks>
+/// <remarks>The grouped state is: each group's P and Q in total, the parameters, then the levels that are not tied.</remarks>
 internal sealed class LoadGroups
 {
-    // Scatter within a group below this, in sensor variances, is not worth a further group.
-    private const double NegligibleScatter = 1e-3;
-
     private readonly StateLayout _layout;
 
-    public LoadGroups(StateLayout layout, int[] groupOf)
+    public LoadGroups(StateLayout layout, int[] groupOf, TiedLevels tied)
     {
-        (_layout, GroupOf) = (layout, groupOf);
+        (_layout, GroupOf, Tied) = (layout, groupOf, tied);
         Members = [.. Enumerable.Range(0, groupOf.Length).GroupBy(unit => groupOf[unit]).OrderBy(group => group.Key).Select(group => group.ToArray())];
         Shares = new double[groupOf.Length];
+        LevelCount = PowerCount - tied.Shares.Length;
     }
 
     public int[] GroupOf { get; }
@@ -36,51 +34,34 @@ internal sealed class LoadGroups
 
     public int FirstLevel => PowerCount + _layout.ParameterCount;
 
-    public int StateCount => FirstLevel + PowerCount;
+    /// <summary>The leading powers, whose levels are states. Those of the rest are <see cref="Tied"/>.</summary>
+    public int LevelCount { get; }
 
-    /// <summary>Splits the units, kind by kind, wherever their effect on the readings differs most.</summary>
-    /// <param name="byPower">Each power's effect on each reading, in that reading's sigmas.</param>
-    /// <param name="variances">Of each power.</param>
-    /// <param name="keptGroupOf">For a unit without supply, which no reading sees, the group that it is to stay in.</param>
-    public static LoadGroups Find(StateLayout layout, Matrix byPower, double[] variances, int mostGroups, Func<int, int?> keptGroupOf)
+    public int StateCount => FirstLevel + LevelCount;
+
+    /// <summary>Of the last groups, each of which is one self-metered load in every grouping.</summary>
+    public TiedLevels Tied { get; }
+
+    /// <summary>Splits the units kind by kind.</summary>
+    /// <param name="mostGroups">Besides the self-metered loads.</param>
+    /// <param name="present">The groups so far, if any.</param>
+    /// <param name="isSupplied">No reading sees a unit without supply, so it stays in its present group.</param>
+    public static LoadGroups Find(StateLayout layout, LoadClusters clusters, int mostGroups, LoadGroups? present, Func<int, bool> isSupplied)
     {
-        var clusters = new PriorityQueue<int[], double>();
-        foreach (var kind in Enumerable.Range(0, layout.Units.Length).GroupBy(unit => (layout.Units[unit].Kind, Kept: keptGroupOf(unit))))
-        {
-            Enqueue([.. kind]);
-        }
-
-        while (clusters.Count < mostGroups && clusters.TryPeek(out var widest, out var scatter) && -scatter > NegligibleScatter)
-        {
-            clusters.Dequeue();
-            var far = Farthest(widest, Centre(widest, byPower, variances), byPower, variances);
-            var first = Block2.Pair(byPower, far).ToArray();
-            var second = Block2.Pair(byPower, Farthest(widest, first, byPower, variances)).ToArray();
-            var halves = Array.Empty<int[]>();
-            for (var round = 0; round < 3; round++)
-            {
-                var sides = widest.ToLookup(unit => Distance(byPower, unit, first) <= Distance(byPower, unit, second));
-                halves = sides.Count == 2 ? [[.. sides[true]], [.. sides[false]]] : [[far], [.. widest.Where(unit => unit != far)]];
-                (first, second) = (Centre(halves[0], byPower, variances), Centre(halves[1], byPower, variances));
-            }
-
-            Array.ForEach(halves, Enqueue);
-        }
-
+        var kinds = Enumerable.Range(0, layout.Units.Length).Except(layout.SelfMeteredLoads)
+            .GroupBy(unit => (layout.Units[unit].Kind, Kept: isSupplied(unit) ? null : present?.GroupOf[unit]));
+        var groups = clusters.Split(kinds.Select(kind => kind.ToArray()), mostGroups).Concat(layout.SelfMeteredLoads.Select(unit => new[] { unit }));
         var groupOf = new int[layout.Units.Length];
-        foreach (var (group, units) in clusters.UnorderedItems.Select(item => item.Element).OrderBy(units => units[0]).Index())
+        foreach (var (group, units) in groups.Index())
         {
             Array.ForEach(units, unit => groupOf[unit] = group);
         }
 
-        return new LoadGroups(layout, groupOf);
-
-        void Enqueue(int[] units)
-        {
-            var centre = Centre(units, byPower, variances);
-            clusters.Enqueue(units, units.Length == 1 ? 0 : -units.Sum(unit => variances[2 * unit] * Distance(byPower, unit, centre)));
-        }
+        return new LoadGroups(layout, groupOf, present?.Tied ?? new TiedLevels(2 * layout.SelfMeteredLoads.Length));
     }
+
+    /// <summary>Of a tied power.</summary>
+    public double LevelShare(int state) => Tied.Shares[state - LevelCount];
 
     /// <summary>The grouped state that holds a power.</summary>
     public int StateOf(int power) => 2 * GroupOf[power / 2] + power % 2;
@@ -119,28 +100,33 @@ internal sealed class LoadGroups
         for (var power = 0; power < state.Level.Length; power++)
         {
             var (index, share) = (StateOf(power), Shares[power / 2]);
-            state.Level[power] += share * change[FirstLevel + index];
-            state.Fast[power] += share * (change[index] - change[FirstLevel + index]);
+            var level = index < LevelCount ? change[FirstLevel + index] : LevelShare(index) * change[index];
+            state.Level[power] += share * level;
+            state.Fast[power] += share * (change[index] - level);
         }
 
         TensorPrimitives.Add(state.Parameters, change[PowerCount..FirstLevel], state.Parameters);
     }
 
-    private static double Distance(Matrix byPower, int unit, double[] point) =>
-        point.Length == 0 ? 0 : TensorPrimitives.Distance<double>(Block2.Pair(byPower, unit), point).Squared();
-
-    private static int Farthest(int[] units, double[] point, Matrix byPower, double[] variances) =>
-        units.MaxBy(unit => Math.Sqrt(variances[2 * unit]) * Distance(byPower, unit, point));
-
-    private static double[] Centre(int[] units, Matrix byPower, double[] variances)
+    /// <summary>The matrix that takes this grouped state to another, where each unit holds its share of its group.</summary>
+    public Matrix MapTo(LoadGroups next)
     {
-        var centre = new double[2 * byPower.Stride];
-        var total = units.Sum(unit => variances[2 * unit]);
-        foreach (var unit in units)
+        var map = new Matrix(next.StateCount, StateCount);
+        for (var power = 0; power < _layout.PowerCount; power++)
         {
-            Lanes.AddScaled(centre, variances[2 * unit] / total, Block2.Pair(byPower, unit));
+            var (from, to) = (StateOf(power), next.StateOf(power));
+            map[to, from] += Shares[power / 2];
+            if (from < LevelCount)
+            {
+                map[next.FirstLevel + to, FirstLevel + from] += Shares[power / 2];
+            }
         }
 
-        return centre;
+        for (var parameter = 0; parameter < _layout.ParameterCount; parameter++)
+        {
+            map[next.PowerCount + parameter, PowerCount + parameter] = 1;
+        }
+
+        return map;
     }
 }

@@ -15,13 +15,13 @@ internal sealed class LocalUpdate
     private const double AbsurdSizes = 30;
 
     private readonly FilterCore _core;
-    private readonly SlowMeter[] _meters;
+    private readonly MeteredPowers[] _meters;
     private readonly IntervalMeans _means;
     private readonly ILookup<int, (int Meter, double Weight)> _metersOfPower;
     private readonly double[] _misses;
     private readonly double[] _change;
 
-    public LocalUpdate(FilterCore core, SlowMeter[] meters, IntervalMeans means)
+    public LocalUpdate(FilterCore core, MeteredPowers[] meters, IntervalMeans means)
     {
         (_core, _meters, _means) = (core, meters, means);
         _metersOfPower = meters.Index().SelectMany(meter => meter.Item.Powers, (meter, power) => (meter.Index, power))

@@ -52,7 +52,10 @@ internal sealed class StateLayout
         BiasOf = [.. feeder.Sensors.Select((sensor, index) => IsFast[index] && sensor.BiasVariance(1) > 0 ? next++ : -1)];
         ParameterCount = next;
         PartnerOf = PairCurrentPhasors(feeder);
-        SlowMeters = SlowMeter.AllOf(this);
+        var meters = MeteredPowers.AllOf(feeder, Units);
+        SlowMeters = Array.FindAll(meters, meter => IsSlow[meter.Sensor]);
+        var seenAlone = meters.Where(meter => IsFast[meter.Sensor] && meter.Powers.Length == 1).Select(meter => meter.Powers[0].Power).ToHashSet();
+        SelfMeteredLoads = [.. Enumerable.Range(0, Units.Length).Where(unit => Units[unit].Kind == UnitKind.Load && seenAlone.Contains(2 * unit) && seenAlone.Contains(2 * unit + 1))];
     }
 
     public Feeder Feeder { get; }
@@ -80,7 +83,10 @@ internal sealed class StateLayout
     /// <summary>For each half of a current phasor, the sensor that is the other half; otherwise -1.</summary>
     public int[] PartnerOf { get; }
 
-    public SlowMeter[] SlowMeters { get; }
+    public MeteredPowers[] SlowMeters { get; }
+
+    /// <summary>The units whose P and Q each have a fast sensor that sees nothing else.</summary>
+    public int[] SelfMeteredLoads { get; }
 
     public int SourceLegCount { get; }
 

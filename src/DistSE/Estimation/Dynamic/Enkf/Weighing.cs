@@ -13,9 +13,6 @@ internal sealed class Weighing
     // So far out that it would swamp the arithmetic of the screening.
     private const double AbsurdSigmas = 1e5;
 
-    // Steps of an appliance come and go; larger ones are taken to last.
-    private const double LastingChiSquare = 64;
-
     private readonly FilterCore _core;
     private readonly InnovationCovariance _innovation;
     private readonly JumpCatalog _catalog;
@@ -55,7 +52,7 @@ internal sealed class Weighing
         foreach (var (state, weight) in found.Jump.Direction)
         {
             direction[state] = weight;
-            if (state < Groups.PowerCount && found.ChiSquare > LastingChiSquare)
+            if (state < Groups.LevelCount && found.IsLasting)
             {
                 direction[Groups.FirstLevel + state] = weight;
             }

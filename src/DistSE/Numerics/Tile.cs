@@ -9,8 +9,6 @@ namespace DistSE.Numerics;
 /// <param name="depthStep">The distance in A from one term of the sum to the next.</param>
 internal readonly struct Tile(double factor, nint rowStep, nint depthStep, nint bStride, nint cStride)
 {
-    private const int PortableRows = 4;
-
     public void Add(ref double a, ref double b, ref double c, int depth)
     {
         if (Vector512.IsHardwareAccelerated)
@@ -19,13 +17,13 @@ internal readonly struct Tile(double factor, nint rowStep, nint depthStep, nint 
             return;
         }
 
-        // With half the registers at half the width, the tile is done in parts.
-        for (var row = 0; row < Matrix.TileRows; row += PortableRows)
+        // With half the registers at half the width, the tile is done in parts. Twelve sums hide the latency of two multipliers, and eight do not.
+        for (var column = 0; column < Matrix.TileColumns; column += 4 * Vector<double>.Count)
         {
-            for (var column = 0; column < Matrix.TileColumns; column += 2 * Vector<double>.Count)
-            {
-                AddPortable(ref Unsafe.Add(ref a, row * rowStep), ref Unsafe.Add(ref b, column), ref Unsafe.Add(ref c, row * cStride + column), depth);
-            }
+            ref double from = ref Unsafe.Add(ref b, column), to = ref Unsafe.Add(ref c, column);
+            AddPortable<ThreeRows>(ref a, ref from, ref to, depth);
+            AddPortable<ThreeRows>(ref Unsafe.Add(ref a, 3 * rowStep), ref from, ref Unsafe.Add(ref to, 3 * cStride), depth);
+            AddPortable<TwoRows>(ref Unsafe.Add(ref a, 6 * rowStep), ref from, ref Unsafe.Add(ref to, 6 * cStride), depth);
         }
     }
 
@@ -82,25 +80,30 @@ internal readonly struct Tile(double factor, nint rowStep, nint depthStep, nint 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddPortable(ref double a, ref double b, ref double c, int depth)
+    private void AddPortable<TRows>(ref double a, ref double b, ref double c, int depth)
+        where TRows : struct
     {
-        Vector<double> left0 = default, right0 = default;
-        Vector<double> left1 = default, right1 = default;
-        Vector<double> left2 = default, right2 = default;
-        Vector<double> left3 = default, right3 = default;
-        for (; depth > 0; depth--, a = ref Unsafe.Add(ref a, depthStep), b = ref Unsafe.Add(ref b, bStride))
+        var (across, along, down, width) = (rowStep, depthStep, bStride, (nuint)Vector<double>.Count);
+        Vector<double> top0 = default, top1 = default, top2 = default, top3 = default;
+        Vector<double> middle0 = default, middle1 = default, middle2 = default, middle3 = default;
+        Vector<double> bottom0 = default, bottom1 = default, bottom2 = default, bottom3 = default;
+        for (; depth > 0; depth--, a = ref Unsafe.Add(ref a, along), b = ref Unsafe.Add(ref b, down))
         {
-            Vector<double> left = Vector.LoadUnsafe(ref b), right = Vector.LoadUnsafe(ref b, (nuint)Vector<double>.Count);
-            Accumulate(a, left, right, ref left0, ref right0);
-            Accumulate(Unsafe.Add(ref a, rowStep), left, right, ref left1, ref right1);
-            Accumulate(Unsafe.Add(ref a, 2 * rowStep), left, right, ref left2, ref right2);
-            Accumulate(Unsafe.Add(ref a, 3 * rowStep), left, right, ref left3, ref right3);
+            Vector<double> top = Vector.Create(a), middle = Vector.Create(Unsafe.Add(ref a, across));
+            var bottom = typeof(TRows) == typeof(ThreeRows) ? Vector.Create(Unsafe.Add(ref a, 2 * across)) : default;
+            Accumulate<TRows>(Vector.LoadUnsafe(ref b), top, middle, bottom, ref top0, ref middle0, ref bottom0);
+            Accumulate<TRows>(Vector.LoadUnsafe(ref b, width), top, middle, bottom, ref top1, ref middle1, ref bottom1);
+            Accumulate<TRows>(Vector.LoadUnsafe(ref b, 2 * width), top, middle, bottom, ref top2, ref middle2, ref bottom2);
+            Accumulate<TRows>(Vector.LoadUnsafe(ref b, 3 * width), top, middle, bottom, ref top3, ref middle3, ref bottom3);
         }
 
-        Store(factor, left0, right0, ref c);
-        Store(factor, left1, right1, ref Unsafe.Add(ref c, cStride));
-        Store(factor, left2, right2, ref Unsafe.Add(ref c, 2 * cStride));
-        Store(factor, left3, right3, ref Unsafe.Add(ref c, 3 * cStride));
+        var scale = Vector.Create(factor);
+        Store(scale, top0, top1, top2, top3, ref c);
+        Store(scale, middle0, middle1, middle2, middle3, ref Unsafe.Add(ref c, cStride));
+        if (typeof(TRows) == typeof(ThreeRows))
+        {
+            Store(scale, bottom0, bottom1, bottom2, bottom3, ref Unsafe.Add(ref c, 2 * cStride));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -120,18 +123,28 @@ internal readonly struct Tile(double factor, nint rowStep, nint depthStep, nint 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate(double a, Vector<double> left, Vector<double> right, ref Vector<double> leftSum, ref Vector<double> rightSum)
+    private static void Accumulate<TRows>(
+        Vector<double> b, Vector<double> top, Vector<double> middle, Vector<double> bottom, ref Vector<double> topSum, ref Vector<double> middleSum, ref Vector<double> bottomSum)
     {
-        var spread = Vector.Create(a);
-        leftSum = Vector.MultiplyAddEstimate(spread, left, leftSum);
-        rightSum = Vector.MultiplyAddEstimate(spread, right, rightSum);
+        topSum = Vector.MultiplyAddEstimate(top, b, topSum);
+        middleSum = Vector.MultiplyAddEstimate(middle, b, middleSum);
+        if (typeof(TRows) == typeof(ThreeRows))
+        {
+            bottomSum = Vector.MultiplyAddEstimate(bottom, b, bottomSum);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(double scale, Vector<double> left, Vector<double> right, ref double c)
+    private static void Store(Vector<double> scale, Vector<double> first, Vector<double> second, Vector<double> third, Vector<double> fourth, ref double c)
     {
-        var half = (nuint)Vector<double>.Count;
-        (Vector.LoadUnsafe(ref c) + scale * left).StoreUnsafe(ref c);
-        (Vector.LoadUnsafe(ref c, half) + scale * right).StoreUnsafe(ref c, half);
+        var width = (nuint)Vector<double>.Count;
+        (Vector.LoadUnsafe(ref c) + scale * first).StoreUnsafe(ref c);
+        (Vector.LoadUnsafe(ref c, width) + scale * second).StoreUnsafe(ref c, width);
+        (Vector.LoadUnsafe(ref c, 2 * width) + scale * third).StoreUnsafe(ref c, 2 * width);
+        (Vector.LoadUnsafe(ref c, 3 * width) + scale * fourth).StoreUnsafe(ref c, 3 * width);
     }
+
+    private struct TwoRows;
+
+    private struct ThreeRows;
 }

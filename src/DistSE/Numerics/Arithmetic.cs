@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace DistSE.Numerics;
 
-/// <summary>For hot loops: <see cref="Math.Pow"/> and <see cref="Complex.Abs"/> take many times as long.</summary>
+/// <summary>For hot loops: <see cref="Math.Pow"/>, <see cref="Complex.Abs"/> and the product of a complex and a real number take many times as long.</summary>
 internal static class Arithmetic
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -11,4 +11,7 @@ internal static class Arithmetic
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double SquaredMagnitude(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Complex Times(this Complex value, double factor) => new(value.Real * factor, value.Imaginary * factor);
 }

@@ -23,7 +23,7 @@ internal readonly record struct LegSlope(Block2 ByVoltage, Block2 ByPower, (doub
         }
 
         var (active, reactive) = Respond(response, Math.Sqrt(squared) / baseVolts);
-        return new Complex(va.Real * active, -va.Imaginary * reactive) * volts / squared;
+        return new Complex(va.Real * active, -va.Imaginary * reactive) * volts.Times(1 / squared);
     }
 
     public static LegSlope At(VoltageResponse response, double baseVolts, Complex va, Complex volts)
@@ -41,9 +41,9 @@ internal readonly record struct LegSlope(Block2 ByVoltage, Block2 ByPower, (doub
         // Some load models jump at the edge of their band; the clamp keeps a probe across it harmless.
         var conjugateVaPerVolt = new Complex(
             va.Real * Math.Clamp((probe.Active - active) / ProbePu, -SteepestSlope, SteepestSlope),
-            -va.Imaginary * Math.Clamp((probe.Reactive - reactive) / ProbePu, -SteepestSlope, SteepestSlope)) / baseVolts;
-        var overConjugate = volts / squared;
-        var linear = conjugateVaPerVolt / (2 * magnitude);
+            -va.Imaginary * Math.Clamp((probe.Reactive - reactive) / ProbePu, -SteepestSlope, SteepestSlope)).Times(1 / baseVolts);
+        var overConjugate = volts.Times(1 / squared);
+        var linear = conjugateVaPerVolt.Times(0.5 / magnitude);
         var amps = new Complex(va.Real * active, -va.Imaginary * reactive) * overConjugate;
         var byPower = new Block2(active * overConjugate.Real, reactive * overConjugate.Imaginary, active * overConjugate.Imaginary, -reactive * overConjugate.Real);
         return new LegSlope(Block2.Of(linear, (linear * volts - amps) * overConjugate), byPower, (active, reactive));

@@ -103,7 +103,7 @@ internal sealed class OperatingPoint
             var unit = _layout.Units[index];
             foreach (ref var va in _legVa.AsSpan(unit.FirstLeg, unit.LegCount))
             {
-                va += state.Va(index) / unit.LegCount;
+                va += state.Va(index).Times(1.0 / unit.LegCount);
             }
         }
     }
@@ -186,7 +186,7 @@ internal sealed class OperatingPoint
         var values = Jacobian.Values;
         for (var slot = 0; slot < values.Length; slot++)
         {
-            values[slot] = Block2.Of(_admittance.Siemens[slot] * (slot < _step.Length ? 1 + DiagonalGuard : 1));
+            values[slot] = Block2.Of(_admittance.Siemens[slot].Times(slot < _step.Length ? 1 + DiagonalGuard : 1));
         }
 
         for (var leg = 0; leg < _legVa.Length; leg++)

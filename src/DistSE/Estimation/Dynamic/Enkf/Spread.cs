@@ -70,7 +70,7 @@ internal sealed class Spread(FilterCore core)
     private static (double Along, double Across) Variances(Span<double> pair, Complex phasor)
     {
         var magnitude = Math.Sqrt(phasor.SquaredMagnitude());
-        return magnitude > 0 ? Lanes.MeanSquares(pair, Complex.Conjugate(phasor) * (1 / magnitude)) : (0, 2 * Lanes.MeanSquare(pair));
+        return magnitude > 0 ? Lanes.MeanSquares(pair, Complex.Conjugate(phasor).Times(1 / magnitude)) : (0, 2 * Lanes.MeanSquare(pair));
     }
 
     private (double MagnitudePu, double AngleRad) VoltageSigma(VoltageRow row)

@@ -4,7 +4,6 @@ using DistSE.Estimation;
 using DistSE.Formats;
 using DistSE.Formats.Tables;
 using DistSE.Metering;
-using DistSE.Numerics;
 using DistSE.Stream.Files;
 using DistSE.Stream.Pipeline;
 
@@ -44,15 +43,4 @@ public class FilterBenchmarks
             _filter.Step(_windows[index]);
         }
     }
-}
-
-/// <summary>The dense product under the analysis, at 32 million operations a call.</summary>
-public class KernelBenchmarks
-{
-    private readonly Matrix _left = new(200, 400);
-    private readonly Matrix _right = new(400, 200);
-    private readonly Matrix _product = new(200, 200);
-
-    [Benchmark]
-    public void Product() => Dense.AddProduct(_product, 1, _left, _right);
 }

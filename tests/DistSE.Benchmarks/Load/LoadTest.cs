@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using DistSE.Benchmarks.Papers;
 using DistSE.Formats;
 using DistSE.Formats.Tables;
 using DistSE.Metering;
@@ -30,9 +31,15 @@ internal sealed class LoadTest(string scenario, int feederCount, int seconds)
         var feeders = new Option<int>("--feeders") { DefaultValueFactory = _ => 200, Description = $"1 to {MostFeeders}." };
         var seconds = new Option<int>("--seconds") { DefaultValueFactory = _ => 120, Description = $"30 to {MostSeconds}, after {WarmUpSeconds} of warming up." };
         var disk = new Option<bool>("--disk") { Description = "Measure one feeder's series and disk in InfluxDB instead." };
-        var command = new RootCommand("Load the service through Kafka to InfluxDB. Exits with 1 if a target is missed.") { scenario, feeders, seconds, disk };
+        var replay = new Option<bool>("--replay") { Description = "Measure the CPU time and memory of whole replays instead." };
+        var command = new RootCommand("Load the service through Kafka to InfluxDB. Exits with 1 if a target is missed.") { scenario, feeders, seconds, disk, replay };
         command.SetAction(async (parsed, cancellation) =>
         {
+            if (parsed.GetValue(replay))
+            {
+                return ReplayCost.Measure(new ExperimentSettings(PaperExperiments.FindRoot()));
+            }
+
             var (count, length) = (Math.Clamp(parsed.GetValue(feeders), 1, MostFeeders), Math.Clamp(parsed.GetValue(seconds), 30, MostSeconds));
             var test = new LoadTest(parsed.GetRequiredValue(scenario).FullName, count, length);
             using var influx = InfluxServer.Program is null ? throw new FileNotFoundException("Needs influxd on the PATH.") : await InfluxServer.StartAsync();

@@ -11,6 +11,7 @@ namespace DistSE.Benchmarks;
 
 /// <summary>One window of the default filter, with screening and sigmas, averaged over a scenario's first 18 minutes.</summary>
 [MemoryDiagnoser]
+[SimpleJob(warmupCount: 2, iterationCount: 7)]
 public class FilterBenchmarks
 {
     private const int WindowCount = 530;

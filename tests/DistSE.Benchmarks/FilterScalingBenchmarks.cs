@@ -12,6 +12,7 @@ namespace DistSE.Benchmarks;
 
 /// <summary>One window of the default filter on generated radial feeders, all with the same fast meters and a smart meter on every load.</summary>
 [MemoryDiagnoser]
+[SimpleJob(warmupCount: 2, iterationCount: 7)]
 public class FilterScalingBenchmarks
 {
     private const int WindowCount = 20;

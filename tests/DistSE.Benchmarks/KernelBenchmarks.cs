@@ -7,6 +7,7 @@ using DistSE.Numerics;
 namespace DistSE.Benchmarks;
 
 /// <summary>The dense product under the analysis, beside the core's peak. Each does 32 million operations a call.</summary>
+[SimpleJob(warmupCount: 2, iterationCount: 7)]
 public class KernelBenchmarks
 {
     private const int Side = 200;

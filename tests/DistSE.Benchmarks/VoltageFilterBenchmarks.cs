@@ -7,6 +7,7 @@ using DistSE.Metering;
 namespace DistSE.Benchmarks;
 
 /// <summary>One window of the published filter (400 members) and of its baseline, on the 33-bus feeder with the paper's meters.</summary>
+[SimpleJob(warmupCount: 2, iterationCount: 7)]
 public class VoltageFilterBenchmarks
 {
     // A quarter of an hour, so that the start and the relinearisations are paid for.

@@ -65,6 +65,31 @@ public sealed class LaneTests
         Assert.Equal([TimeSpan.FromSeconds(4)], bench.Feeders[0].Silences);
     }
 
+    [Fact]
+    public void A_slow_answer_vouches_only_for_the_time_at_which_it_was_asked_for()
+    {
+        var cursor = new Bench(feeders: 1, TimeSpan.Zero).Lane.Cursors[0];
+        cursor.NoteEnd(new EndSighting(Offset: 0, AskedAt: Second, AnsweredAt: 9 * Second));
+        cursor.Settle();
+
+        Assert.Equal(Second, cursor.EndKnownAt);
+    }
+
+    [Fact]
+    public void The_offset_does_not_pass_a_rejected_message_until_its_copy_is_delivered()
+    {
+        var delivery = new TaskCompletionSource();
+        var bench = new Bench(feeders: 1, TimeSpan.Zero) { Delivery = delivery.Task };
+        bench.Append(0, topic: 0, receivedUs: -1);
+        bench.Fetch(0, Second);
+        bench.Lane.Settle();
+        Assert.Equal(0, bench.Lane.Cursors[0].UnmergedOffset);
+
+        delivery.SetResult();
+        bench.Lane.Settle();
+        Assert.Equal(1, bench.Lane.Cursors[0].UnmergedOffset);
+    }
+
     private sealed class Input : IFeederInput
     {
         public List<string> Merged { get; } = [];
@@ -98,6 +123,8 @@ public sealed class LaneTests
         public Input[] Feeders { get; }
 
         public int Rejections { get; private set; }
+
+        public Task Delivery { get; init; } = Task.CompletedTask;
 
         public bool IsDone => Lane.Cursors.Zip(_logs).All(pair => pair.First.UnmergedOffset == pair.Second.Count);
 
@@ -161,7 +188,7 @@ public sealed class LaneTests
         public Task Reject(ConsumeResult<byte[], byte[]> message, Refusal refusal)
         {
             Rejections++;
-            return Task.CompletedTask;
+            return Delivery;
         }
 
         public void ReportLost(TopicPartition partition, long messages) => throw new InvalidOperationException("Nothing is lost here.");

@@ -82,6 +82,29 @@ public sealed class WindowTests : IDisposable
     }
 
     [Fact]
+    public void A_status_marked_bad_does_not_shut_out_an_older_one()
+    {
+        _pipeline.Push(new ReadingBatch(At(9), [new("status", At(8.5), 1, Quality.Bad)]));
+        Arrive(11, "status", 3);
+        Assert.Equal("12: status@3", Finish()[^1]);
+    }
+
+    [Fact]
+    public void Late_statuses_in_one_message_all_count_though_the_newest_comes_first()
+    {
+        Arrive(9, "status", 3, 1);
+        Assert.Equal(["10: status@1 status@3"], Finish());
+    }
+
+    [Fact]
+    public void A_smart_meters_reading_too_old_to_be_told_from_a_repeat_is_late()
+    {
+        Arrive(41, "meter", [.. Enumerable.Range(-8, 9).Select(interval => 900.0 * interval)]);
+        Arrive(43, "meter", -8 * 900);
+        Assert.Equal("44: late 1", Finish()[^1]);
+    }
+
+    [Fact]
     public void Windows_without_readings_are_given_and_ticks_close_them_while_nothing_arrives()
     {
         Push("rtu", 1);

@@ -50,8 +50,6 @@ internal sealed class EliminationPattern
 
     public int SlotCount => Order.Length + 2 * Neighbours.Length;
 
-    public int StepOf(int unknown) => _stepOf[unknown];
-
     public int FirstEntryOf(int unknown) => Starts[_stepOf[unknown]];
 
     public int Slot(int row, int column) =>

@@ -11,7 +11,7 @@ internal readonly struct Tile(double factor, nint rowStep, nint depthStep, nint 
 {
     public void Add(ref double a, ref double b, ref double c, int depth)
     {
-        if (Vector512.IsHardwareAccelerated)
+        if (Vector512.IsHardwareAccelerated || 4 * Vector<double>.Count > Matrix.TileColumns)
         {
             AddWide(ref a, ref b, ref c, depth);
             return;

@@ -32,6 +32,9 @@ internal sealed class SensorHealth(Feeder feeder)
     /// <summary>Whether, in the last window, so many sensors disagreed that none was blamed.</summary>
     public bool IsOverwhelmed { get; private set; }
 
+    /// <summary>The sensors whose sound-looking readings the last window did without.</summary>
+    public int SetAsideCount { get; private set; }
+
     /// <summary>Marks a row with what is known against its sensor.</summary>
     public void Admit(Row row, List<GridEvent> events)
     {
@@ -53,6 +56,7 @@ internal sealed class SensorHealth(Feeder feeder)
     {
         var judged = rows.Where(row => row.Recalled is null && row.Observation.IsUsable && !_records[row.Sensor].IsFrozen).ToList();
         var dissenters = judged.Where(row => !row.IsUsed && Math.Abs(row.Normalized) > AgreementSigmas).ToList();
+        SetAsideCount = judged.Count(row => !row.IsUsed && !row.IsDead);
         IsOverwhelmed = dissenters.Count > OverwhelmingFraction * judged.Count
             && dissenters.DistinctBy(row => feeder.Sites[row.Sensor].Bus).Count() >= FewestOverwhelmingBuses;
         foreach (var row in judged.Where(row => !row.IsDead))

@@ -102,7 +102,7 @@ internal sealed class EnkfEstimator : IEstimator
     {
         if (_divergence.IsDue || _divergence.IsNews)
         {
-            var reason = _divergence.IsDue ? "most sensors have long disagreed with the estimate" : "the estimate had no power flow";
+            var reason = _divergence.IsDue ? "many sensors have long disagreed with the estimate" : "the estimate had no power flow";
             report.Events.Add(new GridEvent(EventKind.FilterReset, _core.Layout.Network.Name, $"{reason}; started again from a static estimate"));
             _divergence.NoteReset();
         }
@@ -126,7 +126,7 @@ internal sealed class EnkfEstimator : IEstimator
     private void Review(WindowReport report)
     {
         _health.Review(_rows.All.FindAll(row => _core.Layout.IsFast[row.Sensor]), report.Events);
-        _divergence.Note(_health.IsOverwhelmed || (_rows.All.Exists(row => !row.IsUsed) && _core.Point.HasCollapsed()));
+        _divergence.Note(_health.IsOverwhelmed || (_rows.All.Exists(row => !row.IsUsed) && _core.Point.HasCollapsed()), _health.SetAsideCount);
         _topology.Review(report);
         _analysis.Catalog.Remember(_analysis.Weighing.Explanation, report.Seconds);
         _core.Sensitivity.FollowTypicals(_rows.All, report.Seconds);
